@@ -126,9 +126,9 @@ def rehearse(options, scratch):
         places = {"SISRE_ARCHIVES": str(templates), "SISRE_CACHE": str(scratch / "cache")}
         period = "--start", START, "--end", scenario.dates[-1]
         levels = ("--grid", 90, "--step", 86_400) if options.coarse else ()
-        cost = measure(
-            "run", *period, "--out", out, *choices, *levels, environment=places | {"no_proxy": "*"}
-        )
+        times = () if options.logged_times else ("--scheduled-times",)
+        command = "run", *period, *times, "--out", out, *choices, *levels
+        cost = measure(*command, environment=places | {"no_proxy": "*"})
     (out / "output.txt").write_text(cost.output)
     print(f"sisre run: {cost}, {len(cost.output.splitlines())} lines of output")
     fates, invented = judge_events(scenario, out)
@@ -157,6 +157,7 @@ def main():
     parser.add_argument("--faults", type=int, default=102)
     parser.add_argument("--dirt", type=float, default=1.0, help="a factor on the defects' rates")
     parser.add_argument("--coarse", action="store_true", help="work out only a few levels")
+    parser.add_argument("--logged-times", action="store_true", help="without --scheduled-times")
     parser.add_argument("--systems", default="GE")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)

@@ -28,6 +28,7 @@ def compute_errors(
     ignore_l5_health: bool = True,
     glonass_delay: bool = False,
     other_day_biases: bool = False,
+    scheduled_times: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: reporting.Progress | None = None,
@@ -53,6 +54,7 @@ def compute_errors(
         ignore_l5_health=ignore_l5_health,
         glonass_delay=glonass_delay,
         other_day_biases=other_day_biases,
+        scheduled_times=scheduled_times,
     )
     workers = workers_for(rough_days(inputs, folder), workers)
     with reporting.job(progress) as cautions, open_executor(workers, scheduler) as executor:

@@ -42,3 +42,10 @@ OtherDayBiases = Annotated[
     bool,
     typer.Option("--other-day-biases", help="Let the nearest bias file serve a day without one."),
 ]
+ScheduledTimes = Annotated[
+    bool,
+    typer.Option(
+        "--scheduled-times",
+        help="Hold a routine GPS record from its hour, not from when a station first logged it.",
+    ),
+]

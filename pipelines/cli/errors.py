@@ -29,6 +29,7 @@ def errors(
     ignore_l5_health: error_options.IgnoreL5Health = True,
     glonass_delay: error_options.GlonassDelay = False,
     other_day_biases: error_options.OtherDayBiases = False,
+    scheduled_times: error_options.ScheduledTimes = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
 ) -> None:
@@ -67,6 +68,7 @@ def errors(
             ignore_l5_health=ignore_l5_health,
             glonass_delay=glonass_delay,
             other_day_biases=other_day_biases,
+            scheduled_times=scheduled_times,
             workers=workers,
             scheduler=scheduler,
         )

@@ -38,6 +38,7 @@ def run(
     ignore_l5_health: error_options.IgnoreL5Health = True,
     glonass_delay: error_options.GlonassDelay = False,
     other_day_biases: error_options.OtherDayBiases = False,
+    scheduled_times: error_options.ScheduledTimes = False,
     keep_faults: options.KeepFaults = False,
     exclude: options.Exclude = None,
     confidence: fitting_options.Confidence = None,
@@ -70,7 +71,7 @@ def run(
     Example:
       sisre run --demo --out out/demo
       sisre run days/ igs20.atx --out out/days
-      sisre run --start 2020-01-01 --end 2022-12-31 --out out/study
+      sisre run --start 2020-01-01 --end 2022-12-31 --scheduled-times --out out/study
     """
     keywords = options.given(locals(), "context", "paths", "dry_run", "levels") | integrity.checked(
         levels

@@ -48,6 +48,9 @@ class Settings:
         or 4. That the clock calls for it is unconfirmed.
     other_day_biases
         Whether a bias product of another day may stand in, with a warning.
+    scheduled_times
+        Whether a routine GPS LNAV record is held from the hour at which it goes on the air. If not,
+        it is held from the file's time, as in gLAB; that is often when one station first heard it.
     """
 
     mask_deg: float = 5.0
@@ -64,6 +67,7 @@ class Settings:
     ignore_l5_health: bool = True
     glonass_delay: bool = False
     other_day_biases: bool = False
+    scheduled_times: bool = False
 
     def __post_init__(self) -> None:
         check_mask(self.mask_deg)

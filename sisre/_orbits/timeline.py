@@ -82,14 +82,19 @@ class Timeline:
         return places
 
 
-def timeline(records: RecordArrays, among: Booleans) -> Timeline:
-    """The timeline of some records, which should be of one message for each satellite."""
+def timeline(records: RecordArrays, among: Booleans, scheduled: bool = False) -> Timeline:
+    """The timeline of some records, which should be of one message for each satellite.
+
+    If `scheduled`, a record that opens its turn is held from then, however late it was logged.
+    """
     times = _Times(records, np.flatnonzero(among))
     times.doubt_impossible_times()
     times.drop_untimed_repeats()
     times.doubt_late_times()
     times.place_uploads()
     times.drop_untimed_repeats()
+    if scheduled:
+        times.follow_schedule()
     return times.in_order()
 
 
@@ -113,6 +118,7 @@ class _Times:
         self.end_s = np.where(
             self.has_turns, self.start_s + of_message(message, "update_s"), np.inf
         )
+        self.whole_after_s = of_message(message, "whole_after_s")
         self.turn = self.prn * _PRN_SPACING_S + self.start_s
         self.rank = self.turn + self.early_s  # The order in which a satellite should send them.
         self.kept = np.ones(len(rows), bool)
@@ -178,12 +184,35 @@ class _Times:
             )
             self.earliest_s[row], self.latest_s[row] = self.start_s[row] + 1, self.end_s[row]
 
+    def follow_schedule(self) -> None:
+        """Only an upload's first record, or a change of health, goes on the air within a turn.
+
+        The record before stays a candidate up to the logged time, so no fault on it is lost.
+        """
+        own = self._kept_in_order()
+        prn, turn, early_s = self.prn[own], self.turn[own], self.early_s[own]
+        sent_s, due_s = self.sent_s[own], self.start_s[own] + self.whole_after_s[own]
+
+        def beside(values: Floats, step: int, absent: float) -> Floats:
+            same = np.roll(prn, -step) == prn
+            same[slice(1) if step < 0 else slice(-1, None)] = False
+            return np.where(same, np.roll(values, -step), absent)
+
+        opens_turn = np.zeros(len(own), bool)
+        opens_turn[np.unique(turn, return_index=True)[1]] = True
+        # An upload's second record may keep the early toe of its first.
+        second = (beside(early_s, -1, 0) == early_s) & ~np.isin(turn, turn[early_s == 0])
+        second &= beside(self.end_s[own], -1, np.nan) == self.start_s[own]
+        healthy = self.healthy[own] & (beside(self.healthy[own].astype(float), -1, 1) > 0)
+        keeps_order = (beside(sent_s, -1, -np.inf) < due_s) & (beside(sent_s, 1, np.inf) > due_s)
+        moved = (self.whole_after_s[own] > 0) & opens_turn & ((early_s == 0) | second)
+        moved &= healthy & keeps_order
+        own, due_s = own[moved], due_s[moved]
+        self.sent_s[own] = self.earliest_s[own] = due_s
+        self.latest_s[own] = np.maximum(self.latest_s[own], due_s)
+
     def in_order(self) -> Timeline:
-        kept = np.flatnonzero(self.kept)
-        # Of records sent at once, one that is flagged unhealthy counts as the later.
-        rank = self.rank
-        keys = (~self.healthy, rank, self.prn * _PRN_SPACING_S + self.sent_s)
-        kept = kept[np.lexsort([key[kept] for key in keys])]
+        kept, rank = self._kept_in_order(), self.rank
         offset_s = self.prn[kept] * _PRN_SPACING_S
         earliest, latest = offset_s + self.earliest_s[kept], offset_s + self.latest_s[kept]
         # A record is gone once any other, which was surely sent after it, has surely been sent.
@@ -203,6 +232,12 @@ class _Times:
             upload=self.early_s[kept] > 0,
             content=self.content[:, kept],
         )
+
+    def _kept_in_order(self) -> Integers:
+        kept = np.flatnonzero(self.kept)
+        # Of records sent at once, one that is flagged unhealthy counts as the later.
+        keys = (~self.healthy, self.rank, self.prn * _PRN_SPACING_S + self.sent_s)
+        return np.asarray(kept[np.lexsort([key[kept] for key in keys])])
 
     def _prompt(self) -> Booleans:
         return np.asarray(self.has_turns & self.kept & (self.sent_s <= self.start_s + _PROMPT_S))

@@ -90,7 +90,7 @@ class Screening:
 
     def _try(self, among: Booleans) -> _Trial:
         truth, time_s = self._truth, gps_seconds(self._truth.time)
-        sent = timeline(self._records, among)
+        sent = timeline(self._records, among, self._settings.scheduled_times)
         selection = self._select(sent.held(time_s, truth.prn))
         likeliest = differences(self._broadcast, selection, truth, self._settings)
         others = []

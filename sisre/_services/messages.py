@@ -24,6 +24,8 @@ class Message:
         How far its time scale lies behind GPS time; None for UTC.
     update_s, sent_s
         The time between routine records, and when one is first sent.
+    whole_after_s
+        If set, the signal's rules fix that first sending, and users have it this much later.
     valid_s, good_until_s
         When a user may apply a record, and until when its orbit stays within metres.
     health_bits
@@ -57,6 +59,7 @@ class Message:
     behind_gps_s: float | None = 0.0
     update_s: float
     sent_s: float
+    whole_after_s: float = 0.0
     valid_s: tuple[float, float]
     good_until_s: float = float("inf")
     health_bits: int = -1
@@ -122,6 +125,7 @@ LNAV = Message(
     gm_m3_s2=GM_GPS_M3_S2,
     update_s=2 * _HOUR_S,
     sent_s=-2 * _HOUR_S,
+    whole_after_s=18.0,  # Three subframes.
     valid_s=(-2 * _HOUR_S, 2 * _HOUR_S),
     marks_uploads=True,
 )

@@ -24,13 +24,14 @@ def errors_of(shared):
         return [p for p in shared.glob(f"data/days/{day:%Y-%j}/*") if "SP3" not in p.name]
 
     @functools.cache
-    def errors(name, product="COD*", days=(0,), navigation=None):
+    def errors(name, product="COD*", days=(0,), navigation=None, **settings):
         day = datetime.datetime.strptime(name, "%Y-%j").date()
         around = [path for n in days for path in navigation_files(day + datetime.timedelta(n))]
         files = [shared / navigation] if navigation else around
         (orbits,) = shared.glob(f"data/days/{name}/{product}")
         merged = sisre.Navigation.merge(map(read_navigation, files))
-        return sisre.daily_errors(merged, sisre.read_precise(orbits), antennas, day)
+        precise = sisre.read_precise(orbits)
+        return sisre.daily_errors(merged, precise, antennas, day, sisre.Settings(**settings))
 
     return errors
 
@@ -172,3 +173,18 @@ def test_every_antex_file_is_read_or_refused(shared):
     assert real.on(day)["E02"].offset_m == pytest.approx(expected_m, abs=0.001)
     with pytest.raises(sisre.FormatError, match="line 512: this antenna has no END OF ANTENNA"):
         sisre.read_antex(shared / "data/formats/igs14_small.atx.gz")
+
+
+def test_the_schedule_gives_the_records_that_another_makers_file_has_from_their_hour(errors_of):
+    dlr = errors_of("2022-001", navigation="data/formats/BRD400DLR_S_20220010000_01D_MN.rnx.gz")
+
+    def others_held(**settings):
+        """Where another record is held, and whether either is an upload's."""
+        ours = errors_of("2022-001", systems="G", **settings)
+        differs = (ours["iod"] != dlr["iod"]) & (ours["status"] == Status.NOMINAL)
+        differs[::24] = False  # DLR gives some records the very second at which their turn begins.
+        is_upload = (ours["age_s"] % 300 != 0) | (dlr["age_s"] % 300 != 0)
+        return is_upload.to_numpy()[differs.to_numpy()]
+
+    assert len(others_held()) == 513
+    assert others_held(scheduled_times=True).tolist() == [True] * 18

@@ -143,7 +143,7 @@ def test_a_stale_flag_in_inav_hides_no_fault(sky):
 
 @pytest.mark.parametrize("year", [2022, 2023])
 def test_a_fault_on_a_real_upload_is_an_event_without_any_transmission_time(shared, year):
-    tried, missed = missed_uploads(shared, year, every=6)
+    tried, missed = missed_uploads(shared, year, every=6, scheduled=year == 2023)
     assert tried >= 10
     assert missed == []
 
@@ -160,3 +160,39 @@ def test_a_flag_of_unknown_time_neither_hides_nor_confirms_a_fault(sky, healthy_
 def test_a_copy_without_a_time_does_not_make_a_late_time_true(sky):
     sky.find("G01", 12).update(sent=at(11.9), af0=sky.find("G01", 12)["af0"] + FAULT_S)
     assert faulty_hours(sky.errors([sky.find("G01", 12) | {"sent": None}])) == span(10, 12.25)
+
+
+def held_from_h(errors, iod):
+    return np.flatnonzero(errors["iod"].sel(prn="G01") == iod)[0] / 4
+
+
+@pytest.mark.parametrize("sent", [at(10), at(10) + 18, at(11.1), None])
+def test_by_the_schedule_a_routine_record_is_held_once_its_turn_has_begun(sky, sent):
+    sky.find("G01", 12)["sent"] = sent
+    assert held_from_h(sky.errors(scheduled_times=True), 72) == 10.25
+    if sent == at(11.1):
+        assert held_from_h(sky.errors(), 72) == 11.25
+
+
+def test_the_schedule_moves_the_second_record_of_an_upload_and_not_the_first(sky):
+    sky.records.remove(sky.find("G01", 14))
+    sky.records += [
+        upload(at(11.4), faulty=False),
+        record("G01", 14 - 16 / 3600, iod=7, sent=at(13)),
+    ]
+    errors = sky.errors(scheduled_times=True)
+    assert (held_from_h(errors, 116), held_from_h(errors, 7)) == (11.5, 12.25)
+
+
+@pytest.mark.parametrize(("flagged", "hours"), [(10, span(8.25, 11.25)), (12, span(11.25, 12.25))])
+def test_the_schedule_moves_no_change_of_health(sky, flagged, hours):
+    sky.find("G01", 12)["sent"] = at(11.1)
+    sky.find("G01", flagged)["health"] = 63
+    assert hours_with(sky.errors(scheduled_times=True), "G01", Status.UNHEALTHY) == hours
+
+
+@pytest.mark.parametrize(("bad", "hours"), [(10, span(8.25, 11.25)), (12, span(10.25, 12.25))])
+def test_the_schedule_loses_no_fault_on_either_record(sky, bad, hours):
+    sky.find("G01", 12)["sent"] = at(11.1)
+    sky.find("G01", bad)["af0"] += FAULT_S
+    assert faulty_hours(sky.errors(scheduled_times=True)) == hours
