@@ -14,7 +14,7 @@ import sisre
 from sisre._basics import Times, duration
 
 # A product gives way only to one with clearly more, so that a run keeps to one product.
-_ENOUGH_OF_THE_FULLEST = 0.75
+ENOUGH_OF_THE_FULLEST = 0.75
 _LISTS = {
     **dict.fromkeys(("warnings", "suspect_records", "fault_thresholds", "bias_file"), "\n"),
     **dict.fromkeys(("signals", "messages"), ","),
@@ -34,7 +34,7 @@ def choose_products(
     held_s = np.array([[_held_s(each, day, letter) for letter in systems] for each in products])
     with_clock_s, with_orbit_s = held_s[..., 0], held_s[..., 1]
     useful_s = np.where(with_clock_s.any(axis=0), with_clock_s, with_orbit_s)
-    enough = useful_s >= _ENOUGH_OF_THE_FULLEST * useful_s.max(axis=0)
+    enough = useful_s >= ENOUGH_OF_THE_FULLEST * useful_s.max(axis=0)
     chosen = enough.argmax(axis=0)
     if (held := useful_s.any(axis=0)).any():
         chosen[~held] = chosen[held][0]

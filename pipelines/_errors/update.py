@@ -1,9 +1,9 @@
 """Bringing a store up to date with its inputs."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from itertools import chain
@@ -17,6 +17,7 @@ from pipelines._errors import update_notes as notes
 from pipelines._errors.daily import DayOutcome, make_days
 from pipelines._errors.inputs import InputFile, Inputs, SkippedFile, find_files
 from pipelines._errors.planning import DayPlan, plan_days
+from pipelines._errors.second_opinions import days_to_check
 from pipelines._errors.stored import known_files, sound_records
 from pipelines._errors.survey import Survey
 from pipelines._samples.store import ErrorStore
@@ -27,15 +28,68 @@ from pipelines._store.records import Account, DayRecord
 # A task reads the navigation files on either side of its days too, so longer ones waste less.
 _MOST_DAYS_A_TASK = 24
 _FEWEST_TASKS = 16
+_MOST_ROUNDS = 3  # Of second opinions. A contradicted error makes way for the next largest.
+
+# Adds other makers' files of some days to the inputs.
+MoreFiles = Callable[[Inputs, list[date]], Inputs]
+
+
+@dataclass(frozen=True)
+class _Update:
+    store: ErrorStore
+    files: list[InputFile]
+    skipped_files: list[SkippedFile]
+    plans: list[DayPlan]
+    skipped_days: dict[date, str]
+    computed: set[date]
+    stored_before: set[date]
 
 
 def update_store(
-    path: Path, inputs: Inputs, executor: Executor, settings: sisre.Settings | None = None
+    path: Path,
+    inputs: Inputs,
+    executor: Executor,
+    settings: sisre.Settings | None = None,
+    more_files: MoreFiles | None = None,
 ) -> ErrorStore:
-    """Make the days whose inputs or settings changed. Returns the store limited to these inputs."""
-    folder, settings = path.absolute(), settings or sisre.Settings()
-    paths = find_files(inputs.paths, folder)
+    """Make the days whose inputs or settings changed. Returns the store limited to these inputs.
+
+    `more_files` is asked for second opinions on the days that need them.
+    """
+    settings = settings or sisre.Settings()
     notes.warn_of_idle_settings(settings)
+    update, tried = _update(path, inputs, executor, settings), set[date]()
+    computed = update.computed
+    for _ in range(_MOST_ROUNDS):
+        if more_files is None or not (days := set(days_to_check(update.store, executor)) - tried):
+            break
+        tried |= days
+        if (more := more_files(inputs, sorted(days))) == inputs:
+            break
+        inputs, update = more, _update(path, more, executor, settings)
+        computed |= update.computed
+
+    records = update.store.records()
+    notes.warn_of_unreadable(update.skipped_files)
+    notes.warn_of_notices(update.files)
+    notes.report_products(update.plans, records)
+    notes.warn_of_days(
+        {d: w for d, w in update.skipped_days.items() if d not in inputs.missing_days}
+    )
+    notes.warn_of_findings(update.store.provenance())
+    notes.report_totals(
+        path,
+        records,
+        computed=len(computed & records.keys()),
+        skipped=(len(update.skipped_files), len(update.skipped_days)),
+        others=len(update.stored_before - records.keys()),
+    )
+    return update.store
+
+
+def _update(path: Path, inputs: Inputs, executor: Executor, settings: sisre.Settings) -> _Update:
+    folder = path.absolute()
+    paths = find_files(inputs.paths, folder)
     with updating(folder):
         stored = sound_records(folder, executor)
         known = known_files(stored, settings.systems)
@@ -52,17 +106,13 @@ def update_store(
             skipped_days={str(day): reason for day, reason in sorted(skipped_days.items())},
         )
         write_account(folder, account)
-    notes.warn_of_unreadable(skipped_files)
-    notes.warn_of_notices(files)
     records = {each.day: each.record for each in outcomes if each.record is not None}
     if not records:
+        notes.warn_of_unreadable(skipped_files)
         raise ValueError(f"no day could be made; {outcomes[0].day}: {outcomes[0].failure}")
+    computed = {each.day for each in outcomes if each.computed}
     store = ErrorStore(folder, records, account)
-    notes.report_products(plans, records)
-    notes.warn_of_days({d: why for d, why in skipped_days.items() if d not in inputs.missing_days})
-    notes.warn_of_findings(store.provenance())
-    notes.report_totals(path, outcomes, account, others=len(stored.keys() - records.keys()))
-    return store
+    return _Update(store, files, skipped_files, plans, skipped_days, computed, set(stored))
 
 
 def _make(

@@ -11,10 +11,9 @@ import sisre
 from pipelines._basics import reporting
 from pipelines._basics.messages import count, warn_of_each
 from pipelines._basics.names import systems_in_words
-from pipelines._errors.daily import DayOutcome
 from pipelines._errors.inputs import InputFile, SkippedFile
 from pipelines._errors.planning import DayPlan
-from pipelines._store.records import Account, DayRecord
+from pipelines._store.records import DayRecord
 from sisre._services import SYSTEMS, services_of, signals_text
 
 _MOST_CHOICES = 3
@@ -30,6 +29,7 @@ def warn_of_idle_settings(settings: sisre.Settings) -> None:
         "ignore_l5_health": any(service.waived_bits for service in services),
         "glonass_delay": any(service.optional_delays for service in services),
         "other_day_biases": any(service.needs_biases for service in services),
+        "scheduled_times": any(service.message.whole_after_s for service in services),
     }
     for name, is_used in in_use.items():
         if not is_used and getattr(settings, name) != getattr(sisre.Settings, name):
@@ -67,18 +67,24 @@ def report_products(plans: list[DayPlan], records: dict[date, DayRecord]) -> Non
         reporting.note(f"There was a choice of product on {count(len(more), 'more day')}.")
 
 
-def report_totals(path: Path, outcomes: list[DayOutcome], account: Account, others: int) -> None:
-    products = Counter(each.record.product for each in outcomes if each.record is not None)
-    computed = sum(each.computed for each in outcomes)
+def report_totals(
+    path: Path,
+    records: Mapping[date, DayRecord],
+    computed: int,
+    skipped: tuple[int, int],
+    others: int,
+) -> None:
+    """`skipped` counts files and days, and `others` the stored days that these inputs lack."""
+    products = Counter(record.product for record in records.values())
     shares = ", ".join(f"{name} ({count(days, 'day')})" for name, days in products.most_common())
     reporting.note(
         f"{count(products.total(), 'day')} in {path}: {computed:,} computed, "
         f"{products.total() - computed:,} unchanged. Precise orbits: {shares}."
     )
-    if account.skipped_files or account.skipped_days:
+    if any(skipped):
         reporting.note(
-            f"Skipped {count(len(account.skipped_files), 'file')} and "
-            f"{count(len(account.skipped_days), 'day')}; {path / 'store.json'} gives the reasons."
+            f"Skipped {count(skipped[0], 'file')} and "
+            f"{count(skipped[1], 'day')}; {path / 'store.json'} gives the reasons."
         )
     if others:
         reporting.note(f"The store also holds {count(others, 'day')} from earlier runs.")

@@ -1,17 +1,14 @@
 """The steps of a run, in order."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 from overbound import OverboundTable
 from pipelines._basics import reporting
 from pipelines._basics.executors import SerialExecutor, open_executor
 from pipelines._errors.inputs import Inputs
-from pipelines._errors.second_opinions import days_to_check
-from pipelines._errors.update import update_store
+from pipelines._errors.update import MoreFiles, update_store
 from pipelines._fitting.fit import Fitted, fit_errors
 from pipelines._fitting.sources import pass_errors
 from pipelines._results.epochs import EpochRider
@@ -23,11 +20,6 @@ from pipelines._samples.gather import StorePass
 from pipelines._samples.store import ErrorStore
 from pipelines._samples.summary import SummaryRider
 from pipelines._simulate import simulate_days
-
-# Adds other makers' files of some days to the inputs.
-MoreFiles = Callable[[Inputs, list[date]], Inputs]
-
-_MOST_ROUNDS = 3  # Of second opinions. A contradicted error makes way for the next largest.
 
 
 def run_chain(
@@ -41,7 +33,7 @@ def run_chain(
             reporting.note(f"SIMULATED data, not of real satellites. {simulation}")
             scenario = replace(DEMO, systems=settings.errors.systems)
             inputs = simulate_days(folder / "inputs", scenario, executor)
-        store = _checked_store(folder / "store", inputs, settings, executor, more_files)
+        store = update_store(folder / "store", inputs, executor, settings.errors, more_files)
 
         summary, epochs = SummaryRider(store, projection), EpochRider(store, projection)
         days = StorePass(store, projection, executor, [summary, *epochs.if_wanted()])
@@ -75,26 +67,6 @@ def run_chain(
         # A Dask worker runs its tasks in threads, and matplotlib is not safe in them.
         write_report(results, folder, SerialExecutor() if settings.scheduler else executor)
     return results
-
-
-def _checked_store(
-    path: Path,
-    inputs: Inputs,
-    settings: RunSettings,
-    executor: Executor,
-    more_files: MoreFiles | None,
-) -> ErrorStore:
-    """The store, with a second opinion on each event and largest error if files can be had."""
-    store, tried = update_store(path, inputs, executor, settings.errors), set[date]()
-    for _ in range(_MOST_ROUNDS):
-        if more_files is None or not (days := set(days_to_check(store, executor)) - tried):
-            break
-        tried |= days
-        more = more_files(inputs, sorted(days))
-        if more == inputs:
-            break
-        inputs, store = more, update_store(path, more, executor, settings.errors)
-    return store
 
 
 def _fit(days: StorePass, settings: RunSettings, path: Path | None) -> Fitted:

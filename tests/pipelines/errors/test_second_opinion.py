@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipelines._errors.second_opinions import days_to_check
+from pipelines import compute_errors
+from pipelines._errors.second_opinions import days_to_check, wanting_days
 from sisre import Status
 from tests.pipelines.errors.sky_files import SkyFiles, hours, statuses
 from tests.sisre.made_up import DAY, C, record
@@ -220,3 +221,19 @@ def test_a_real_lost_flag_is_unconfirmed_alone_and_contradicted_by_dlrs_file(sha
         assert list(zip(events.prn, events.kind, strict=True)) == [("C06", kind)]
         assert "contradicted" not in set(pd.read_csv(tmp_path / "largest.csv").verdict)
         assert "T07:25" in cli("explain", tmp_path, "C005", "--status", status, "--top", 99).stdout
+
+
+@pytest.mark.parametrize("lack", ["clocks", "records", "epochs", "one clock"])
+def test_a_day_that_leaves_much_of_a_constellation_unchecked_wants_other_files(files, lack):
+    sky = files.first
+    if lack == "clocks":
+        sky.clock_error_m[:, 6:] = np.nan
+    elif lack == "one clock":
+        sky.clock_error_m[:, 6] = np.nan
+    elif lack == "records":
+        sky.records[:] = [each for each in sky.records if each["prn"][0] == "G"]
+    files.write()
+    if lack == "epochs":
+        files.add_product(sky, "a.sp3", part=slice(48))
+    summary = compute_errors([files.inputs], files.store, workers=1).summary()
+    assert wanting_days(summary) == (set() if lack == "one clock" else {DAY})

@@ -18,10 +18,12 @@ def test_no_fault_is_missed_and_none_is_invented(cli, tmp_path, monkeypatch):
     with serving(folder, paths, scenario, missing_files(scenario, 1), tmp_path) as (templates, _):
         outcome = cli(
             *("run", "--start", START, "--end", scenario.dates[-1], "--out", out),
+            "--scheduled-times",
             *("--archives", templates, "--cache", tmp_path / "cache"),
             *("--grid", 90, "--step", 86_400, "--p-sat", 1e-5, "--workers", 1),
         )
     assert outcome.status == 0, outcome.stderr
+    assert outcome.stderr.count("computed") == outcome.stderr.count("3 computed, 0 unchanged") == 1
 
     fates, invented = judge_events(scenario, out)
     assert {"a confirmed event", "in a named unchecked span"} <= set(fates.values())
