@@ -37,6 +37,8 @@ class _Entry:
     unchecked_share: float | str
     signals: str | None
     cautions: str
+    p_const_source: str
+    wide_fault_share: float | str
 
 
 def _rounded_up(value: float) -> float:
@@ -57,8 +59,10 @@ def _entries(support: SupportData) -> list[_Entry]:
         assert row is not None  # Exports list the table's own rows.
         label, bound = support.constellation[index], support.bounds[index]
         used = support.priors[label]
-        shares = (row.fault_share, row.excluded_share, row.unchecked_share)
-        faults, excluded, unchecked = (_UNKNOWN if share is None else share for share in shares)
+        shares = (row.fault_share, row.excluded_share, row.unchecked_share, row.wide_fault_share)
+        faults, excluded, unchecked, wide = (
+            _UNKNOWN if share is None else share for share in shares
+        )
         entries.append(
             _Entry(
                 satellite=row.satellite,
@@ -73,7 +77,9 @@ def _entries(support: SupportData) -> list[_Entry]:
                 sat_duration_h=used.prior.sat_duration_h,
                 const_duration_h=used.prior.const_duration_h,
                 priors=support.priors_name,
-                p_sat_source=used.p_sat_source,
+                p_sat_source=used.source("p_sat"),
+                p_const_source=used.source("p_const"),
+                wide_fault_share=wide,
                 fault_share=faults,
                 excluded_share=excluded,
                 unchecked_share=unchecked,
@@ -105,10 +111,11 @@ def _maast_lines(suffix: str, members: list[_Entry]) -> list[str]:
     }
     lines = [
         "",
-        f"% P_sat {first.p_sat:g} ({first.p_sat_source}), P_const {first.p_const:g}.",
+        f"% P_sat {first.p_sat:g} ({first.p_sat_source}), "
+        f"P_const {first.p_const:g} ({first.p_const_source}).",
         f"% Signals: {' and '.join(dict.fromkeys(m.signals or _UNKNOWN for m in members))}.",
         f"% Shares of time: faults {first.fault_share}, excluded {first.excluded_share}, "
-        f"unchecked {first.unchecked_share}.",
+        f"unchecked {first.unchecked_share}, several faults at once {first.wide_fault_share}.",
         *(f"isd.{name}_{suffix} = {value};" for name, value in values.items()),
     ]
     probabilities = {"psat": first.p_sat, "pconst": first.p_const}

@@ -50,13 +50,15 @@ _LIMITS = {
 class Shares:
     """Shares of a constellation's healthy time that are not under its bounds.
 
-    They are `complete` if every row records them.
+    They are `complete` if every row records them. `wide` is the share of the constellation's time
+    with more faults at once than chance explains.
     """
 
     faults: float
     excluded: float
     unchecked: float | None
     complete: bool
+    wide: float
 
     @property
     def cut(self) -> float:
@@ -68,15 +70,15 @@ class UsedPrior:
     """A constellation's prior as the levels take it. `shares` is None if the table lacks them."""
 
     prior: Prior
-    assumed_p_sat: float
+    assumed: Prior
     shares: Shares | None
     given: frozenset[str]
 
-    @property
-    def p_sat_source(self) -> str:
-        if "p_sat" in self.given:
+    def source(self, name: str) -> str:
+        """Whether "p_sat" or "p_const" is "given", "measured" or "assumed"."""
+        if name in self.given:
             return "given"
-        return "measured" if self.prior.p_sat > self.assumed_p_sat else "assumed"
+        return "assumed" if getattr(self.prior, name) == getattr(self.assumed, name) else "measured"
 
 
 def standard_label(label: str) -> str:
@@ -101,7 +103,9 @@ def checked_choice(name: str, given: ByConstellation, limits_of: str) -> ByConst
 def measured_shares(rows: Iterable[SatelliteBounds]) -> Shares | None:
     """The largest that any of the rows records, since a table may be joined from several fits."""
     rows = list(rows)
-    known = [row for row in rows if (row.fault_share, row.excluded_share) != (None, None)]
+    known = [
+        row for row in rows if {row.fault_share, row.excluded_share, row.wide_fault_share} != {None}
+    ]
     if not known:
         return None
     unchecked = [row.unchecked_share for row in known if row.unchecked_share is not None]
@@ -110,21 +114,24 @@ def measured_shares(rows: Iterable[SatelliteBounds]) -> Shares | None:
         max(row.excluded_share or 0.0 for row in known),
         max(unchecked, default=None),
         complete=all(row.fault_share is not None for row in rows),
+        wide=max(row.wide_fault_share or 0.0 for row in known),
     )
 
 
 def used_prior(
     label: str, assumed: Prior, shares: Shares | None, choices: Mapping[str, ByConstellation]
 ) -> UsedPrior:
-    """What left the bounds raises P_sat. A user's `choices`, by field of `Prior`, win."""
+    """What left the bounds raises the priors. A user's `choices`, by field of `Prior`, win."""
     own = {
         name: choice.get(label) if isinstance(choice, Mapping) else choice
         for name, choice in choices.items()
     }
     given = {name: value for name, value in own.items() if value is not None}
     raised = {"p_sat": max(assumed.p_sat, shares.cut if shares else 0.0)}
+    if shares and assumed.p_const is not None:
+        raised["p_const"] = max(assumed.p_const, shares.wide)
     prior = replace(assumed, **(raised | given))  # type: ignore[arg-type]
-    return UsedPrior(prior, assumed.p_sat, shares, frozenset(given))
+    return UsedPrior(prior, assumed, shares, frozenset(given))
 
 
 def prior_choices(

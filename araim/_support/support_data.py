@@ -56,7 +56,8 @@ class SupportData:
     bound
         "gaussian", "pgo", "two-step" or "paired"; by default the PGO, and the standard's Gaussian.
     priors
-        "paper" or "standard". P_sat is raised to the share of time that the table's fit cut out.
+        "paper" or "standard". P_sat is raised to the share of time that the table's fit cut out,
+        and P_const to the share with several faults at once.
     accuracy
         "bound", or "ure" to take the accuracy figures alone from the rows' URE and bias. The
         standard table always takes its URE.
@@ -175,7 +176,8 @@ class SupportData:
     def p_const_of(self, label: str) -> float | None:
         """A constellation's P_const under these priors, whether or not it has a satellite here."""
         assumed = PRIORS[self.priors_name].get(label, UNKNOWN_CONSTELLATION)
-        return used_prior(label, assumed, None, self._choices).prior.p_const
+        used = self.priors.get(label) or used_prior(label, assumed, None, self._choices)
+        return used.prior.p_const
 
     def _pairs_of(self, label: str) -> list[str]:
         own = zip(self.constellation, self.signals, strict=True)

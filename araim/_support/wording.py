@@ -36,9 +36,10 @@ def prior_line(label: str, used: UsedPrior, pairs: Sequence[str], with_durations
     signals = f" on {' and '.join(pairs)}" if pairs else ""
     line = (
         f"{name_of(label)}{signals}: P_sat {probability(prior.p_sat)} "
-        f"({used.p_sat_source}), P_const {probability(prior.p_const)}"
+        f"({used.source('p_sat')}), P_const {probability(prior.p_const)}"
     )
-    line += " (given)" * ("p_const" in used.given)
+    if (source := used.source("p_const")) != "assumed":
+        line += f" ({source})"
     if with_durations:
         line += f", lasting {prior.sat_duration_h:g} h and {prior.const_duration_h:g} h"
     if shares is not None:
@@ -51,8 +52,7 @@ def prior_line(label: str, used: UsedPrior, pairs: Sequence[str], with_durations
 
 def prior_cautions(priors: Mapping[str, UsedPrior], measurable: bool) -> Iterator[str]:
     for label, used in priors.items():
-        if caution := _p_sat_caution(name_of(label), used):
-            yield caution
+        yield from _measured_cautions(name_of(label), used)
         if used.prior.remark and not {"p_sat", "p_const"} <= used.given:
             yield f"the priors of {name_of(label)} are {used.prior.remark}"
     unknown = [
@@ -67,20 +67,28 @@ def prior_cautions(priors: Mapping[str, UsedPrior], measurable: bool) -> Iterato
         )
 
 
-def _p_sat_caution(name: str, used: UsedPrior) -> str | None:
-    shares = used.shares
-    expected = used.prior.p_sat if used.p_sat_source == "given" else used.assumed_p_sat
-    if shares is None or shares.cut <= expected:
-        return None
-    cut = f"{probability(shares.cut)} of its time was cut from the fit as faults"
+def _measured_cautions(name: str, used: UsedPrior) -> Iterator[str]:
+    if (shares := used.shares) is None:
+        return
+    cut = "was cut from the fit as faults"
     if shares.excluded:
         cut += f" or by exclusions ({probability(shares.excluded)})"
-    if used.p_sat_source == "given":
-        return (
-            f"the data contradict the P_sat of {probability(used.prior.p_sat)} given for {name}: "
-            f"{cut}, so these levels may be too small"
-        )
-    return f"P_sat of {name} is raised from the assumed {probability(used.assumed_p_sat)}: {cut}"
+    for key, share, what in (
+        ("p_sat", shares.cut, cut),
+        ("p_const", shares.wide, "had faults on several satellites at once"),
+    ):
+        is_given = key in used.given
+        expected = getattr(used.prior if is_given else used.assumed, key)
+        if expected is None or share <= expected:
+            continue
+        symbol, seen = key.capitalize(), f"{probability(share)} of its time {what}"
+        if is_given:
+            yield (
+                f"the data contradict the {symbol} of {probability(expected)} given for {name}: "
+                f"{seen}, so these levels may be too small"
+            )
+        else:
+            yield f"{symbol} of {name} is raised from the assumed {probability(expected)}: {seen}"
 
 
 def idle_choices(

@@ -83,14 +83,16 @@ def _share(rows: Sequence[SatelliteBounds], column: str) -> str:
 def _note(rows: Sequence[SatelliteBounds]) -> str:
     """What the columns leave out: the signals, the time that is not in the bounds, the cautions."""
     signals = ", ".join(dict.fromkeys(row.signals or "unknown" for row in rows))
-    faults, excluded, unchecked = (_share(rows, column) for column in SHARE_COLUMNS)
+    faults, excluded, unchecked, wide = (_share(rows, column) for column in SHARE_COLUMNS)
     offsets: dict[float, list[str]] = {}
     for row in rows:
         offsets.setdefault(row.clock_offset_m, []).append(row.satellite)
     sentences = [
         f"signals: {signals}",
         f"shares of healthy time that the bounds leave out: faults {faults}, excluded {excluded}, "
-        f"unchecked {unchecked}",
+        f"unchecked {unchecked}"
+        + f", several faults at once {wide}"
+        * (wide not in ("0", "unknown")),
         *(
             f"add a clock offset of {offset_m} m to the bias of {', '.join(names)}"
             for offset_m, names in offsets.items()

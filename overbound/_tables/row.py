@@ -27,7 +27,7 @@ UNNAMED = "all"  # The name of errors that come without one.
 OWN = "own"  # The basis of a row that has not borrowed its bounds.
 SIMULATED = "simulated"
 TEXT_COLUMNS = ("satellite", "type", "block", "basis", "origin", "signals")
-SHARE_COLUMNS = ("fault_share", "excluded_share", "unchecked_share")
+SHARE_COLUMNS = ("fault_share", "excluded_share", "unchecked_share", "wide_fault_share")
 COUNT_COLUMNS = ("samples", "days")
 _PROBABILITY_COLUMNS = ("smallest_probability", "confidence")
 
@@ -74,6 +74,7 @@ class SatelliteBounds:
     excluded_share: float | None = None
     unchecked_share: float | None = None
     clock_offset_m: float = 0.0
+    wide_fault_share: float | None = None
 
     def __post_init__(self) -> None:
         if not self.satellite:

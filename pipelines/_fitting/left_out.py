@@ -7,6 +7,8 @@ from functools import reduce
 from operator import add
 from typing import Any
 
+import scipy
+
 from overbound import OverboundTable, SatelliteBounds
 from overbound._tables import constellation_of, significant
 from pipelines._samples.gather import DayHistograms
@@ -15,6 +17,7 @@ from pipelines._samples.hours import Hours
 _DIGITS = 4
 _SHARE_WORDS = {
     "fault_share": "faults",
+    "wide_fault_share": "several faults at once",
     "excluded_share": "excluded",
     "unchecked_share": "unchecked",
 }
@@ -24,14 +27,34 @@ def _share(part_h: float, whole_h: float) -> float | None:
     return min(significant(part_h / whole_h, _DIGITS, ROUND_CEILING), 1.0) if whole_h else None
 
 
+def _wide_h(at_once_h: Mapping[int, float], hours: Hours) -> float:
+    """The hours with k or more faults at once, for the least k > 1 that chance does not explain.
+
+    P_sat covers as much of that as independent faults would give, and no more.
+    """
+    whole_h = sum(at_once_h.values())
+    for least in range(2, max(at_once_h, default=0) + 1):
+        seen_h = sum(h for faulty, h in at_once_h.items() if faulty >= least)
+        others = hours.checked_h / whole_h - least + 1  # The binomial tail, for a mean number.
+        p_sat = hours.fault_h / hours.checked_h
+        if others <= 0 or seen_h > whole_h * scipy.special.betainc(least, others, p_sat):
+            return seen_h
+    return 0.0
+
+
 @dataclass
 class LeftOut:
     """The sums of a pass over a store, by vehicle."""
 
     hours: dict[str, Hours] = field(default_factory=dict)
     clock_offsets_m: dict[str, float] = field(default_factory=dict)
+    faulty_at_once_h: dict[str, dict[int, float]] = field(default_factory=dict)
 
     def add(self, day: DayHistograms) -> None:
+        for label, at_once_h in day.faulty_at_once_h.items():
+            sums_h = self.faulty_at_once_h.setdefault(label, {})
+            for faulty, part_h in at_once_h.items():
+                sums_h[faulty] = sums_h.get(faulty, 0.0) + part_h
         for name, hours in day.hours.items():
             self.hours[name] = self.hours[name] + hours if name in self.hours else hours
         for name, offset_m in day.clock_offsets_m.items():
@@ -45,7 +68,7 @@ class LeftOut:
         return {label: reduce(add, hours) for label, hours in parts.items()}
 
     def shares(self, bounded: Collection[str]) -> dict[str, dict[str, float | None]]:
-        """The three columns, by constellation, for a table with rows for the `bounded` vehicles.
+        """The shares, by constellation, for a table with rows for the `bounded` vehicles.
 
         Time that was not checked may hide faults, so it does not dilute those that were seen.
         A vehicle with no row gets no bound from what is left of it, so its exclusions do not count.
@@ -56,6 +79,10 @@ class LeftOut:
                 "fault_share": _share(every[label].fault_h, every[label].checked_h),
                 "excluded_share": _share(own.excluded_h, own.checked_h),
                 "unchecked_share": _share(every[label].unchecked_h, every[label].healthy_h),
+                "wide_fault_share": _share(
+                    _wide_h(self.faulty_at_once_h[label], every[label]),
+                    sum(self.faulty_at_once_h[label].values()),
+                ),
             }
             for label, own in self._totals(bounded).items()
         }
@@ -93,17 +120,24 @@ class LeftOut:
     def understated_by(self, rows: Iterable[SatelliteBounds]) -> list[str]:
         """Cautions, if more was left out of these errors than the rows allow for."""
         by_name = {row.satellite: row for row in rows if row.satellite in self.hours}
-        shares, short = self.shares(by_name), {}
+        shares, short, wide = self.shares(by_name), {}, {}
         for name, row in by_name.items():
             label = self.hours[name].constellation
             cut = (shares[label]["fault_share"] or 0) + (shares[label]["excluded_share"] or 0)
             if cut > (row.fault_share or 0) + (row.excluded_share or 0):
                 short[label] = f"{cut:.2e} of {label}'s time"
+            if (share := shares[label]["wide_fault_share"] or 0) > (row.wide_fault_share or 0):
+                wide[label] = f"{share:.2e} of {label}'s time"
         lines = []
         if short:
             lines.append(
                 f"faults and exclusions cut {' and '.join(short.values())} from these errors, "
                 "which is more than the table records; P_sat must allow for it"
+            )
+        if wide:
+            lines.append(
+                f"several satellites had faults at once for {' and '.join(wide.values())}, "
+                "which is more than the table records; P_const must allow for it"
             )
         offsets_m = {n: m for n, m in self.clock_offsets_m.items() if n in by_name}
         if lacking := [n for n, m in offsets_m.items() if m > by_name[n].clock_offset_m]:
@@ -128,7 +162,9 @@ def shares_in_words(rows: Iterable[SatelliteBounds]) -> str | None:
     }
     if not (words := [f"{label} {', '.join(each)}" for label, each in parts.items() if each]):
         return None
+    is_wide = any(row.wide_fault_share for row in by_label.values())
     return (
         f"Shares of healthy time that the bounds leave out: {'; '.join(words)}. "
-        "Levels count faults and exclusions towards P_sat."
+        "Levels count faults and exclusions towards P_sat"
+        f"{', and faults at once towards P_const' * is_wide}."
     )

@@ -16,6 +16,8 @@ from pipelines._integrity.choices import P_CONST_KEYS, IntegritySettings
 
 NO_EMT_MODE = "no fault mode reaches p_emt, so the EMT is 0 and tests nothing"
 
+_MEASURABLE = ("p_sat", "p_const")
+
 
 @dataclass(frozen=True)
 class SatelliteModels:
@@ -41,7 +43,8 @@ class SatelliteModels:
         try:
             return araim.protection_levels(geometry, errors, self.faults, *rules, **options)
         except TooManyModesError:
-            if all(used.p_sat_source != "measured" for used in self.support.priors.values()):
+            used = self.support.priors.values()
+            if "measured" not in {each.source(name) for each in used for name in _MEASURABLE}:
                 raise
         # It is the data that ask for so many, not a mistake of the user's: nothing is protected.
         unmonitored = araim.FaultModel.from_modes([], p_not_monitored=1.0)
@@ -74,7 +77,8 @@ class SatelliteModels:
         """The settings with the values in use, for JSON. `p_sat` is the largest of them."""
         support, operation = self.support, self.settings.limits
         in_use = {
-            label: asdict(used.prior) | {"p_sat_source": used.p_sat_source}
+            label: asdict(used.prior)
+            | {f"{name}_source": used.source(name) for name in _MEASURABLE}
             for label, used in support.priors.items()
         }
         p_const = {key: support.p_const_of(label) for key, label in P_CONST_KEYS.items()}

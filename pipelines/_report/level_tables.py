@@ -44,7 +44,7 @@ def priors(level_settings: Mapping[str, Any]) -> Table:
     in_use = level_settings["priors_in_use"]
     rows = [
         [
-            *(CONSTELLATION_NAMES[label], prior["p_sat_source"]),
+            *(CONSTELLATION_NAMES[label], prior["p_sat_source"], prior["p_const_source"]),
             *(scientific(prior[name]) for name in ("p_sat", "p_const")),
             *(f"{prior[name]:g}" for name in ("sat_duration_h", "const_duration_h")),
         ]
@@ -53,12 +53,13 @@ def priors(level_settings: Mapping[str, Any]) -> Table:
     headings = [
         "Satellites",
         "Pₛₐₜ is",
+        "The wide prior is",
         "Pₛₐₜ",
         "Constellation-wide",
         "Hours a fault lasts",
         "A wide one",
     ]
-    return Table(headings, rows, text_columns=2)
+    return Table(headings, rows, text_columns=3)
 
 
 def criteria(comparison: Comparison) -> Table:

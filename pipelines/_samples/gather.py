@@ -18,7 +18,7 @@ from pipelines._basics.executors import ordered_map
 from pipelines._basics.messages import count, warn_of_each
 from pipelines._basics.names import SYSTEM_NAMES, in_words
 from pipelines._samples.exclusions import Exclusions, Span, excluding
-from pipelines._samples.hours import Hours, hours_of
+from pipelines._samples.hours import HealthyTime, Hours
 from pipelines._store import Store
 from pipelines._store.day_file import DayFile
 from pipelines._store.records import OUTDATED_SOFTWARE
@@ -63,6 +63,7 @@ class DayHistograms:
 
     `clock_offsets_m` has the vehicles with a clock datum of their own, such as BDS-2's, and how
     far it lay from their constellation's, which a user with one clock for both suffers.
+    `faulty_at_once_h` goes by constellation.
     """
 
     day: date
@@ -74,6 +75,7 @@ class DayHistograms:
     hours: dict[str, Hours] = field(default_factory=dict)
     states: dict[str, Floats] = field(default_factory=dict)
     clock_offsets_m: dict[str, float] = field(default_factory=dict)
+    faulty_at_once_h: dict[str, dict[int, float]] = field(default_factory=dict)
 
 
 class Rider(Protocol):
@@ -197,7 +199,7 @@ def _project_day(errors: xr.Dataset, projection: Projection, with_states: bool) 
     # On the day of a change a vehicle may stand under two PRNs; the fuller one speaks for it.
     order = np.argsort(kept.sum(axis=0), kind="stable").tolist()
     columns = {satellites[column]: column for column in order}
-    offsets_m = _clock_offsets_m(errors)
+    offsets_m, healthy = _clock_offsets_m(errors), HealthyTime(errors, kept)
     return DayHistograms(
         day=date.fromisoformat(errors.attrs["day"]),
         step_s=float(errors.attrs["step_s"]),
@@ -205,13 +207,14 @@ def _project_day(errors: xr.Dataset, projection: Projection, with_states: bool) 
         series={name: mean_m[:, columns[name]].copy() for name in projected},
         blocks={name: blocks[columns[name]] for name in projected},
         prns={name: prns[columns[name]] for name in projected},
-        hours=hours_of(errors, kept),
+        hours=healthy.by_vehicle(),
         states=vehicle_states(errors, kept) if with_states else {},
         clock_offsets_m={
             name: offsets_m[clock]
             for name in projected
             if (clock := clock_of(prns[columns[name]], blocks[columns[name]])) in offsets_m
         },
+        faulty_at_once_h=healthy.faulty_at_once_h(),
     )
 
 

@@ -221,6 +221,11 @@ def test_version_2_opens_whole(name, recwarn):
     assert not recwarn
 
 
+def test_version_2_keeps_the_share_of_wide_faults(recwarn):
+    assert read_table(STORED / "2/wide-faults.csv")["SVN63"].wide_fault_share == 0.02084
+    assert not recwarn
+
+
 @pytest.mark.parametrize("second", ["bias_m", "Bias (m)"])
 def test_two_values_for_one_json_key_are_refused(tmp_path, second):
     row = f'{{"satellite": "A", "gaussian_sigma_m": 1, "bias_m": 3, "{second}": 0}}'
