@@ -1,8 +1,10 @@
 import os
 import signal
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from pipelines.cli.app import main
@@ -19,6 +21,33 @@ def shared():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the reference data folder ../shared is absent")
     return SHARED
+
+
+@pytest.fixture
+def agreement(record_property):
+    """Note a difference from a reference, for `pytest -m agreement` to print. Gives it back."""
+
+    def note(name, values):
+        record_property("agreement", (name, float(np.min(values)), float(np.max(values))))
+        return values
+
+    return note
+
+
+def pytest_itemcollected(item):
+    if "agreement" in getattr(item, "fixturenames", ()):
+        item.add_marker("agreement")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.option.markexpr != "agreement":
+        return
+    found = defaultdict(list)
+    for report in terminalreporter.getreports("passed"):
+        for _, (name, *extremes) in report.user_properties:
+            found[name] += extremes
+    for name, values in sorted(found.items()):
+        terminalreporter.line(f"{name}: {min(values):.4g} to {max(values):.4g}")
 
 
 @dataclass

@@ -18,6 +18,7 @@ from overbound import (
     fit_mixture,
     fit_overbound,
     read_samples,
+    read_table,
 )
 from overbound._shapes.bound import KINDS
 from tests.overbound.datasets import SHAPES, covers, draw
@@ -126,12 +127,19 @@ def test_em_finds_the_maximum_that_a_general_optimiser_finds():
     assert fit_mixture(samples).var() == pytest.approx(np.mean(samples**2), rel=1e-12)
 
 
-@pytest.mark.parametrize("name", ["bgmm_heavy", "student_t4"])
-def test_the_pgo_wins_in_a_sum_of_ten_and_loses_alone(shared, name):
-    samples = read_samples(shared / f"reference/two_step/{name}.csv.gz")["all"]
-    pgo, gaussian = (fit_overbound(samples, kind).shape for kind in ("pgo", "gaussian"))
-    assert WeightedSum(np.ones(10), pgo).isf(1e-7) < gaussian.isf(1e-7) * np.sqrt(10)
-    assert pgo.isf(1e-7) > gaussian.isf(1e-7)
+@pytest.mark.parametrize("name", ["bgmm_heavy", "student_t4", "GSAT0206"])
+def test_the_pgo_wins_in_a_sum_of_ten_and_loses_alone(shared, agreement, name):
+    if row := read_table("published").get(name):
+        pgo, gaussian = (row.overbound(kind).shape for kind in ("pgo", "gaussian"))
+    else:
+        samples = read_samples(shared / f"reference/two_step/{name}.csv.gz")["all"]
+        pgo, gaussian = (fit_overbound(samples, kind).shape for kind in ("pgo", "gaussian"))
+    gaussian_m = agreement(f"{name} alone, Gaussian, m", gaussian.isf(1e-7))
+    gaussian_sum_m = agreement(f"{name} ten, Gaussian, m", gaussian_m * np.sqrt(10))
+    assert agreement(f"{name} alone, PGO, m", pgo.isf(1e-7)) > gaussian_m
+    assert (
+        agreement(f"{name} ten, PGO, m", WeightedSum(np.ones(10), pgo).isf(1e-7)) < gaussian_sum_m
+    )
 
 
 def test_a_violation_is_found_on_its_side():

@@ -14,7 +14,7 @@ STEP = 0.125
 SUM_METHODS = [("paired", "tight"), ("two-step", "tight"), ("two-step", "stanford")]
 
 
-def test_each_side_matches_blanchs_routine(shared):
+def test_each_side_matches_blanchs_routine(shared, agreement):
     folder = shared / "reference/two_step"
     runs = pd.read_csv(folder / "results.csv")
     assert len(runs) == 20
@@ -22,8 +22,9 @@ def test_each_side_matches_blanchs_routine(shared):
         samples = pd.read_csv(folder / f"{run.dataset}.csv.gz")["x"].to_numpy()
         data = Empirical.of(samples if run.side == "right" else -samples)
         mean, sigma = stanford_side(data, run.epsilon, run.n_bins)
-        assert mean == pytest.approx(run.mean, abs=1e-8)
-        assert 0 <= run.sigma - sigma <= 0.011  # The routine's search stops within 0.01 above.
+        assert abs(agreement("two-step mean", mean - run.mean)) <= 1e-8
+        # The routine's search stops within 0.01 above.
+        assert -0.011 <= agreement("two-step sigma", sigma - run.sigma) <= 0
 
 
 def test_the_stanford_fit_takes_the_larger_side(shared):

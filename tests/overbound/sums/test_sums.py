@@ -11,13 +11,14 @@ from overbound._sums.normal_tail import normal_quantile, normal_tail
 SVN63 = PrincipalGaussian(0.419, 4.425, 0.97, 1.073)
 
 
-def test_quantiles_match_the_reference(shared):
+def test_quantiles_match_the_reference(shared, agreement):
     cases = json.loads((shared / "reference/pgo_quantiles.json").read_text())["cases"]
     assert len(cases) == 30
     for case in cases:
         bounds = [PrincipalGaussian(*row) for row in case["pgo"]]
         total = WeightedSum(case["coefficients"], bounds, case["gaussian_variance"])
         excess_m = total.isf(case["tail_probability"]) - case["quantile"]
+        agreement("pgo_quantiles.json, m", excess_m)
         assert (excess_m >= -0.001).all()
         assert (excess_m <= 0.01).all()
 

@@ -46,7 +46,7 @@ def assert_follows_from_its_rows(result, case, sums, tolerance_m):
         assert printed_m == pytest.approx(thresholds_m, abs=tolerance_m), (case["id"], key)
 
 
-def test_levels_are_below_maasts_and_follow_from_their_rows(cli, shared, tmp_path):
+def test_levels_are_below_maasts_and_follow_from_their_rows(cli, shared, tmp_path, agreement):
     cases = json.loads((shared / "reference/maast_optimised_cases.json").read_text())["cases"]
     ratios = []
     for result, case in zip(optimised(cli, tmp_path, cases), cases, strict=True):
@@ -54,8 +54,8 @@ def test_levels_are_below_maasts_and_follow_from_their_rows(cli, shared, tmp_pat
         ratios.append(result[key] / min(case["outputs"][key], case["outputs_optimised"][key]))
         sums = [GaussianSum(case["inputs"][name]) for name in ("var_int", "var_acc")]
         assert_follows_from_its_rows(result, case, sums, 2e-4)
-    assert max(ratios) < 1.01
-    assert np.median(ratios) < 0.95
+    assert agreement("optimised / MAAST, largest", max(ratios)) < 1.01
+    assert agreement("optimised / MAAST, median", np.median(ratios)) < 0.95
 
 
 def test_pgo_levels_follow_from_their_rows(cli, shared, tmp_path):

@@ -63,21 +63,24 @@ def assert_same_modes(result, reference):
     ("name", "count"),
     [("maast_cases.json", 104), ("maast_fde_cases.json", 18), ("maast_optimised_cases.json", 40)],
 )
-def test_matches_maast(compared, name, count):
+def test_matches_maast(compared, agreement, name, count):
     for result, case in compared(name, count):
         reference = case["outputs"]
         for key in {"vpl", "hpl", "emt", "sigma_acc"} & reference.keys():
             expected = reference[key] and pytest.approx(reference[key], 1e-4, 0.01)
             assert result[key] == expected, (case["id"], key)
+            if reference[key]:
+                agreement(f"{name}, m", result[key] - reference[key])
         assert (result["reason"] is None) == (reference["vpl"] is not None)
         assert_same_modes(result, reference.get("all_in_view", reference))
 
 
-def test_matches_the_pgo_cases(compared):
+def test_matches_the_pgo_cases(compared, agreement):
     for result, case in compared("pgo_cases.json", 40):
         reference = case["outputs"]
         for key in ("vpl", "hpl", "hpl_east", "hpl_north"):
-            assert -0.001 <= result[key] - reference[key] <= 0.02, (case["id"], key)
+            excess_m = agreement("pgo_cases.json, m", result[key] - reference[key])
+            assert -0.001 <= excess_m <= 0.02, (case["id"], key)
         for ours, theirs in zip(result["thresholds"], reference["thresholds"], strict=True):
             assert ours == pytest.approx(theirs, abs=0.001)
         assert_same_modes(result, reference)
@@ -92,7 +95,7 @@ def test_the_cases_that_maast_gets_wrong_are_unavailable(compared):
         )
 
 
-def test_reproduces_the_published_examples(cli, shared, case_file):
+def test_reproduces_the_published_examples(cli, shared, case_file, agreement):
     first, _, last = json.loads((shared / "reference/add_example.json").read_text())["cases"]
     singles, wholes = [[i] for i in range(10)], [[0, 1, 2, 3, 4], [5, 6, 7, 8, 9]]
     pairs = list(itertools.combinations(range(10), 2))
@@ -110,7 +113,8 @@ def test_reproduces_the_published_examples(cli, shared, case_file):
     for result, case in zip(results, (first, last), strict=True):
         assert result["n_modes"] == case["published"]["n_modes"]
         for key in ("vpl", "hpl"):
-            assert result[key] == pytest.approx(case["published"][key], abs=0.1)
+            level_m = agreement(f"published example {case['id']}, {key}, m", result[key])
+            assert level_m == pytest.approx(case["published"][key], abs=0.1)
     assert results[1]["emt"] == pytest.approx(last["published"]["emt"], abs=0.001)
 
 

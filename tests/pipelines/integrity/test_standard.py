@@ -24,7 +24,7 @@ def cases_with_maasts_defaults(shared):
                 yield case, [o for each in case["scenario"]["almanacs"] for o in almanacs[each]]
 
 
-def test_the_levels_are_those_of_the_reference_cases(shared, cli, tmp_path):
+def test_the_levels_are_those_of_the_reference_cases(shared, cli, tmp_path, agreement):
     checked = 0
     for case, orbits in cases_with_maasts_defaults(shared):
         scenario, path = case["scenario"], tmp_path / f"{case['id']}.alm"
@@ -46,7 +46,8 @@ def test_the_levels_are_those_of_the_reference_cases(shared, cli, tmp_path):
             if (expected_m := case["outputs"][name]) is None:
                 assert shown == "unavailable"
             else:  # Shown rounded up to a centimetre.
-                assert -1e-3 <= float(shown) - expected_m <= 0.011, (case["id"], name)
+                excess_m = agreement("commands with MAAST's defaults, m", float(shown) - expected_m)
+                assert -1e-3 <= excess_m <= 0.011, (case["id"], name)
         checked += 1
     assert checked == 18
 

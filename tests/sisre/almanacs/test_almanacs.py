@@ -118,7 +118,7 @@ def test_galileo_almanac_finds_the_precise_orbits_months_later(shared):
     assert np.median(np.linalg.norm(ours_m - truth_m, axis=-1)) < 1_500_000
 
 
-def test_maast_geometries_are_rebuilt_from_its_almanacs(shared, read):
+def test_maast_geometries_are_rebuilt_from_its_almanacs(shared, read, agreement):
     reference = json.loads((shared / "reference/maast_cases.json").read_text())
     sunday = np.datetime64("2017-01-01")
     for case in reference["cases"]:
@@ -144,7 +144,8 @@ def test_maast_geometries_are_rebuilt_from_its_almanacs(shared, read):
                 ids[geometry.in_view], geometry.line_of_sight[geometry.in_view], strict=True
             ):
                 ours_deg = np.degrees([np.arctan2(east, north), np.arcsin(up)])
-                assert np.abs((ours_deg - angles[number] + 180) % 360 - 180).max() < 0.01
+                apart_deg = np.abs((ours_deg - angles[number] + 180) % 360 - 180).max()
+                assert agreement("almanac directions, deg", apart_deg) < 0.01
     assert len(reference["cases"]) == 104
 
 

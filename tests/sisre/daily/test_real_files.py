@@ -45,7 +45,7 @@ def rms(values):
 
 
 @pytest.mark.parametrize(("day", "healthy_rows"), [("2022-001", 14587), ("2023-001", 15833)])
-def test_raw_differences_are_glabs(shared, errors_of, day, healthy_rows):
+def test_raw_differences_are_glabs(shared, errors_of, agreement, day, healthy_rows):
     glab = pd.read_csv(shared / f"reference/glab-{day}.csv.gz", parse_dates=["time"])
     ours = table(errors_of(day))
     ours["raw_transverse_m"] = np.hypot(ours["raw_along_m"], ours["raw_cross_m"])
@@ -57,22 +57,25 @@ def test_raw_differences_are_glabs(shared, errors_of, day, healthy_rows):
     assert (ours["status"] == Status.NOMINAL).sum() == healthy_rows
     assert (both["iod"] == both["iod_glab"]).all()
     for column in ("raw_radial_m", "raw_transverse_m", "raw_clock_m"):
-        np.testing.assert_allclose(both[column], both[f"{column}_glab"], rtol=0, atol=0.001)
+        assert (abs(agreement("gLAB, m", both[column] - both[f"{column}_glab"])) <= 0.001).all()
 
 
 @pytest.mark.parametrize(
     ("day", "satellites", "gps_m", "galileo_m"),
     [("2022-001", 51, 0.423, 0.094), ("2023-001", 55, 0.495, 0.102)],
 )
-def test_rms_is_that_of_a_separate_program(shared, errors_of, day, satellites, gps_m, galileo_m):
+def test_rms_is_that_of_a_separate_program(
+    shared, errors_of, agreement, day, satellites, gps_m, galileo_m
+):
     reference = pd.read_csv(shared / f"reference/rms-{day}.csv", index_col="prn")
     nominal = table(errors_of(day)).query("status == 0")
     ours = nominal.groupby("prn")["sisre_m"].apply(rms)
     assert list(ours.index) == list(reference.index)
     assert len(ours) == satellites
-    np.testing.assert_allclose(ours, reference["sisre_rms_m"], rtol=0, atol=0.05)
+    assert (abs(agreement("RMS of a satellite, m", ours - reference["sisre_rms_m"])) <= 0.05).all()
     by_system = nominal.groupby(nominal["prn"].str[0])["sisre_m"].apply(rms)
-    assert (by_system["G"], by_system["E"]) == pytest.approx((gps_m, galileo_m), abs=0.02)
+    apart_m = by_system[["G", "E"]].to_numpy() - (gps_m, galileo_m)
+    assert (abs(agreement("RMS of a constellation, m", apart_m)) <= 0.02).all()
     numbers = nominal.groupby("prn")["satellite"].first().str.extract(r"(\d+)")[0].astype(int)
     assert numbers.tolist() == reference["svn"].str[1:].astype(int).tolist()
 
