@@ -122,15 +122,22 @@ def _disproved(
     excess_m = errors["worst_m"].to_numpy() - product["worst_m"]
     lower = np.isfinite(excess_m + product["raw_clock_m"]) & ~upholds(errors, product)
     lower &= product["worst_m"] < _LARGEST_SHARE * errors["worst_m"].to_numpy()
-    lower &= product["age_s"] == errors["age_s"].to_numpy()
+    lower &= (same_record := product["age_s"] == errors["age_s"].to_numpy())
     apart_m = np.fmax(np.abs(excess_m), np.abs(errors["mean_m"].to_numpy() - product["mean_m"]))
     standing_out = nominal & lower & (excess_m > _LEAST_EXCESS_M)
+    epochs = np.flatnonzero(product.has_epoch)
     for column in np.flatnonzero(standing_out.any(axis=0)):
-        usual_m = np.nanmedian(apart_m[nominal[:, column], column])
-        standing_out[:, column] &= excess_m[:, column] > _USUAL_DIFFERENCES * usual_m
+        unusual_m = _USUAL_DIFFERENCES * np.nanmedian(apart_m[nominal[:, column], column])
+        cells = epochs, column
+        gross = standing_out[cells] & (excess_m[cells] > unusual_m)
+        # A product's error lasts: it is no less there where the satellite's own offsets it.
+        lasting = (nominal & same_record)[cells]
+        lasting &= apart_m[cells] > max(unusual_m, _LEAST_EXCESS_M / 2)
+        spells = np.cumsum(~lasting)
+        standing_out[cells] = lasting & np.isin(spells, spells[gross])
     disproved = (in_event & lower) | standing_out
     # Between the epochs of a coarser product, an error goes with a disproved one of its size.
-    worst_m, epochs = errors["worst_m"].to_numpy(), np.flatnonzero(product.has_epoch)
+    worst_m = errors["worst_m"].to_numpy()
     if disproved.any() and len(epochs) > 1:
         reach = int(np.diff(epochs).min())
         for epoch, column in np.argwhere(disproved):

@@ -237,3 +237,12 @@ def test_a_day_that_leaves_much_of_a_constellation_unchecked_wants_other_files(f
         files.add_product(sky, "a.sp3", part=slice(48))
     summary = compute_errors([files.inputs], files.store, workers=1).summary()
     assert wanting_days(summary) == (set() if lack == "one clock" else {DAY})
+
+
+@pytest.mark.parametrize("every", [1, 2])
+def test_an_error_of_the_product_goes_for_as_long_as_it_lasts_unless_it_is_borne_out(files, every):
+    files.first.clock_error_m[40:51, 0] = 0.3, 0.3, 0.3, -0.4, -0.4, -0.4, 1.4, 1.4, 1.4, 1.4, 6
+    files.add_product(files.second(), every=every)
+    files.first.clock_error_m[40:51, 0] += 3.1
+    files.first.clock_error_m[60, 0] = 2.7  # As large as some of those, but on its own.
+    assert np.flatnonzero(statuses(files.compute(), "G01")).tolist() == list(range(40, 50))
