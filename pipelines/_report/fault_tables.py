@@ -11,10 +11,9 @@ from pipelines._figures.folded_cdf import CONSTELLATION_NAMES
 from pipelines._report.table import MOST_ROWS, Table
 from pipelines._report.wording import fixed, scientific
 from pipelines._samples.summary import Summary
-from sisre._events import UNRECORDED, FaultRate
+from sisre._events import UNRECORDED_REASONS, FaultRate
 
 _PLACE = ("Vehicle", "PRN", "Start (GPS time)")
-_UNRECORDED = [status.label for status in UNRECORDED]
 
 
 def rates(by_constellation: Mapping[str, FaultRate]) -> Table:
@@ -60,7 +59,9 @@ def peaks(found: pd.DataFrame) -> Table:
 
 def unchecked(summary: Summary) -> Table:
     """Spans of healthy satellites first, and among them the longest."""
-    spans = summary.unchecked.assign(unrecorded=summary.unchecked["reason"].isin(_UNRECORDED))
+    spans = summary.unchecked.assign(
+        unrecorded=summary.unchecked["reason"].isin(UNRECORDED_REASONS)
+    )
     spans = spans.sort_values(["unrecorded", "duration_s"], ascending=[True, False])
     rows = [
         [
@@ -76,7 +77,7 @@ def unchecked(summary: Summary) -> Table:
 def unchecked_hours(summary: Summary) -> float:
     """Of satellites that were healthy."""
     spans = summary.unchecked
-    healthy = ~spans["reason"].isin(_UNRECORDED) & (spans["prn"] != "")
+    healthy = ~spans["reason"].isin(UNRECORDED_REASONS) & (spans["prn"] != "")
     return float(spans.loc[healthy, "duration_s"].sum()) / 3600
 
 

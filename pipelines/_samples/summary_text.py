@@ -10,7 +10,7 @@ from pipelines._basics.messages import MOST_LISTED, count
 from pipelines._basics.names import CONSTELLATIONS
 from pipelines._samples.event_tables import NO_DAY
 from pipelines._samples.summary import Summary
-from sisre._events import NO_EPOCH, UNRECORDED, DatumJump, FaultRate
+from sisre._events import NO_EPOCH, UNRECORDED_REASONS, DatumJump, FaultRate
 
 _EVENT_TITLES = {
     "fault": "Fault events",
@@ -22,7 +22,6 @@ _EVENT_TITLES = {
 }
 _MOST_OF_ONE_CAUSE = 3
 _NAMES_A_LINE = 6
-_UNRECORDED = [status.label for status in UNRECORDED]
 
 
 def summary_text(summary: Summary, simulated: bool) -> str:
@@ -55,12 +54,12 @@ def _constellation(summary: Summary, system: str, name: str) -> Iterator[str]:
     if rate.satellite_hours:
         yield _rate(rate)
     spans = summary.unchecked[summary.unchecked["constellation"] == name]
-    unrecorded = spans["reason"].isin(_UNRECORDED)
+    unrecorded = spans["reason"].isin(UNRECORDED_REASONS)
     parts = [
         f"{_hours(own)} {words}"
         for own, words in (
             (spans[~unrecorded], "while healthy"),
-            (spans[unrecorded & (spans["prn"] != "")], "without a valid record"),
+            (spans[unrecorded & (spans["prn"] != "")], "without a current record"),
         )
         if len(own)
     ]
@@ -132,7 +131,7 @@ def _unchecked(spans: pd.DataFrame) -> list[str]:
     spans = spans.sort_values("duration_s", ascending=False, kind="stable")
     whole = spans["reason"].isin([NO_DAY, NO_EPOCH]) | (spans["prn"] == "")
     lines = []
-    if len(healthy := spans[~whole & ~spans["reason"].isin(_UNRECORDED)]):
+    if len(healthy := spans[~whole & ~spans["reason"].isin(UNRECORDED_REASONS)]):
         lines += _vehicles(healthy)
     if whole.any():
         absent = _first_of_each(spans[whole], ["satellite", "reason"])

@@ -89,16 +89,18 @@ def daily_errors(
     status = _status(screened, truth, settings, gaps.unknown, no_bias, doubt > 0)
     doubt = np.where(screened.record_doubt > 0, screened.record_doubt, doubt).astype(np.int8)
 
+    cautions = Cautions(records, precise, day, settings, services, truth, screened, status)
     warnings = [
         *antenna_warnings(antennas, precise.header, day),
         *(line for each in measured.values() for line in each.warnings),
         *gaps.warnings,
-        *Cautions(records, precise, day, settings, services, truth, screened, status).lines(),
+        *cautions.lines(),
     ]
     bias_files = dict.fromkeys(each.used.source for each in measured.values() if each.used)
     attributes = {
         "day": day.isoformat(),
         "step_s": precise.header.step_s,
+        "has_day_before": int(cautions.has_day_before),
         "mask_deg": settings.mask_deg,
         "signals": signals_text(settings.pairs),
         "messages": ",".join(f"{key}:{each.message.name}" for key, each in services.items()),

@@ -7,7 +7,7 @@ from sisre._events.opinions import NO_OTHER_FILE, findings_of, with_second_opini
 from sisre._events.unchecked import (
     ALL,
     NO_EPOCH,
-    UNRECORDED,
+    UNRECORDED_REASONS,
     UncheckedSpan,
     joined_spans,
     unchecked_cells,
@@ -18,7 +18,7 @@ __all__ = [
     "ALL",
     "NO_EPOCH",
     "NO_OTHER_FILE",
-    "UNRECORDED",
+    "UNRECORDED_REASONS",
     "DatumJump",
     "FaultEvent",
     "FaultRate",

@@ -10,6 +10,7 @@ import xarray as xr
 from sisre._basics.arrays import Booleans, Integers
 from sisre._basics.status import Status
 from sisre._basics.time import DAY_S, duration
+from sisre._events.superseded import SUPERSEDED, superseded_cells
 from sisre._screening.status import UNCHECKED, unconfirmed_faults
 from sisre._services.systems import SYSTEMS
 
@@ -18,11 +19,13 @@ NO_EPOCH = "no_epoch"
 _HEALTHY = (*UNCHECKED, Status.SUSPECT_RECORD, Status.SPARSE_RECORDS, Status.CONTRADICTED)
 # The files may lack a record that users had, so whether the satellite was healthy is not known.
 UNRECORDED = (Status.EXPIRED, Status.NO_RECORD)
+UNRECORDED_REASONS = (*(status.label for status in UNRECORDED), SUPERSEDED)
+_REASONS = {**{status.value: status.label for status in Status}, -1: SUPERSEDED}
 
 
 @dataclass(frozen=True)
 class UncheckedSpan:
-    """`reason` is a status's label, and `end` is one step after the last epoch.
+    """`reason` is a status's label or "superseded", and `end` is one step after the last epoch.
 
     Where the day has no cells at all, `satellite` is "ALL" or a constellation's label.
     """
@@ -46,13 +49,14 @@ def unchecked_spans(errors: xr.Dataset) -> list[UncheckedSpan]:
     step = duration(float(errors.attrs["step_s"]))
     unrecorded = np.isin(status, UNRECORDED)
     reasons = np.where(unchecked_cells(errors) | unrecorded, status, Status.NOMINAL)
+    reasons[superseded_cells(errors)] = -1
     spans = [
         UncheckedSpan(
             str(satellites[column] or prns[column]),
             str(prns[column]),
             time[first],
             time[last] + step,
-            Status(reasons[first, column]).label,
+            _REASONS[reasons[first, column]],
         )
         for column in np.flatnonzero(reasons.any(axis=0))
         for first, last in _runs(reasons[:, column])

@@ -14,7 +14,7 @@ from sisre._basics.arrays import Booleans, Floats, Integers
 from sisre._formats.navigation import PRN_CODES, of_message
 from sisre._formats.record_arrays import RecordArrays
 
-_PROMPT_S = 120.0  # A record that is logged this near the start of its turn was sent then.
+PROMPT_S = 120.0  # A record that is logged this near the start of its turn was sent then.
 _TOE_GRID_S = 1800.0  # Routine GPS toes are multiples of this; an upload's lie a little before.
 _PRN_SPACING_S = 2.0**33  # Longer than any GPS time, so that one number orders by PRN, then time.
 _SCALES = {
@@ -98,6 +98,12 @@ def timeline(records: RecordArrays, among: Booleans, scheduled: bool = False) ->
     return times.in_order()
 
 
+def upload_early_s(toe_s: Floats) -> Floats:
+    """How far a GPS toe lies before the routine one, which marks an upload's first records."""
+    early_s = -toe_s % _TOE_GRID_S
+    return np.where(early_s <= _TOE_GRID_S / 2, early_s, 0)
+
+
 class _Times:
     """Each record's estimated, earliest and latest transmission, as the rules narrow them."""
 
@@ -111,9 +117,7 @@ class _Times:
         self.content = _content(records, rows)
         self.has_turns = of_message(message, "full_day") == 0
         self.receptions = of_message(message, "reception_times") > 0
-        early_s = -self.toe_s % _TOE_GRID_S
-        marked = (of_message(message, "marks_uploads") > 0) & (early_s <= _TOE_GRID_S / 2)
-        self.early_s = np.where(marked, early_s, 0)
+        self.early_s = np.where(of_message(message, "marks_uploads"), upload_early_s(self.toe_s), 0)
         self.start_s = self.toe_s + self.early_s + of_message(message, "sent_s")
         self.end_s = np.where(
             self.has_turns, self.start_s + of_message(message, "update_s"), np.inf
@@ -129,7 +133,7 @@ class _Times:
 
         An upload at its very toe is as good as impossible too, and is how some files fill a gap.
         """
-        early = self.sent_s < np.minimum(self.start_s, self.valid_from_s) - _PROMPT_S
+        early = self.sent_s < np.minimum(self.start_s, self.valid_from_s) - PROMPT_S
         filled = (self.early_s > 0) & (self.sent_s == self.toe_s)
         expired = self.healthy & (self.sent_s > self.valid_until_s)
         self._move_to_start(np.where(self.has_turns, self.estimated | early | filled, expired))
@@ -152,10 +156,10 @@ class _Times:
         first[own] = np.diff(turn, prepend=-1) != 0
         outranks[own] = _least_from(sent)[np.searchsorted(turn, turn, "right")] <= sent
 
-        self._move_to_start(outranks & (self.sent_s >= self.end_s - _PROMPT_S))
+        self._move_to_start(outranks & (self.sent_s >= self.end_s - PROMPT_S))
         self._move_to_start(first & self.receptions, estimated=False)
         missed = first & (self.sent_s >= self.end_s)
-        late = first & (self.early_s == 0) & (self.sent_s > self.start_s + _PROMPT_S)
+        late = first & (self.early_s == 0) & (self.sent_s > self.start_s + PROMPT_S)
         self.earliest_s[late | missed] = self.start_s[late | missed]
         self.sent_s[missed] = self.start_s[missed]
         self.estimated |= missed
@@ -240,7 +244,7 @@ class _Times:
         return np.asarray(kept[np.lexsort([key[kept] for key in keys])])
 
     def _prompt(self) -> Booleans:
-        return np.asarray(self.has_turns & self.kept & (self.sent_s <= self.start_s + _PROMPT_S))
+        return np.asarray(self.has_turns & self.kept & (self.sent_s <= self.start_s + PROMPT_S))
 
     def _move_to_start(self, which: Booleans, estimated: bool = True) -> None:
         self.estimated |= which & estimated

@@ -49,6 +49,7 @@ def test_each_span_in_which_a_fault_could_hide_is_named_with_its_reason(store):
         ("G01", "no_truth", [2.5, 3]),
         ("G02", "no_truth", [10, 13]),
         ("G03", "expired", [10.25, 14.25]),
+        ("G03", "superseded", [8.25, 10.25]),
     ]
 
 
@@ -64,7 +65,7 @@ def test_a_notice_stands_beside_what_it_overlaps_and_excuses_nothing(store):
 
 def test_the_command_says_what_was_not_checked_beside_the_fault_rate(store, files, cli):
     text = cli("errors", files.inputs, "--out", files.store).stdout
-    assert "not checked: 3.5 h of 2 vehicles while healthy, and 4.0 h of 1 vehicle without" in text
+    assert "not checked: 3.5 h of 2 vehicles while healthy, and 6.0 h of 1 vehicle without" in text
     assert "SVN62 (G02) from 2022-03-09T10:00 for 180 min: no_truth\n    NANU 2022011" in text
     rows = pd.read_csv(files.store / "unchecked.csv").set_index("prn")
     assert rows.loc["G02", ["satellite", "end"]].tolist() == ["SVN62", "2022-03-09T13:00:00"]

@@ -1,0 +1,53 @@
+"""Where the files lack the record that users held, the span is named."""
+
+import numpy as np
+import pytest
+
+from sisre import Status
+from sisre._events import unchecked_spans
+from tests.sisre import made_up as m
+from tests.sisre.made_up import Sky, record
+
+
+@pytest.fixture
+def sky(tmp_path):
+    return Sky(tmp_path)
+
+
+def superseded_h(errors):
+    midnight, hour = np.datetime64(m.DAY), np.timedelta64(1, "h")
+    assert (errors["status"] == Status.NOMINAL).sel(prn=m.PRNS[:6]).all()
+    return {
+        span.prn: ((span.start - midnight) / hour, (span.end - midnight) / hour)
+        for span in unchecked_spans(errors)
+        if span.reason == "superseded"
+    }
+
+
+def test_a_missing_record_leaves_its_turn_unchecked(sky):
+    assert superseded_h(sky.errors()) == {}
+    sky.drop(lambda prn, toe: (prn, toe) == ("G01", 12))
+    assert superseded_h(sky.errors()) == {"G01": (10.25, 12.25)}
+
+
+def test_an_upload_within_that_turn_ends_the_span(sky):
+    sent_s = sky.find("G01", 12)["sent"] + 3600
+    sky.drop(lambda prn, toe: (prn, toe) == ("G01", 12))
+    sky.records.append(record("G01", 12 - 16 / 3600, iod=7, sent=sent_s))
+    assert superseded_h(sky.errors()) == {"G01": (10.25, 11.25)}
+
+
+@pytest.mark.parametrize("scheduled", [False, True])
+def test_a_record_that_was_only_logged_late_was_checked(sky, scheduled):
+    sky.find("G01", 12)["sent"] += 3600
+    assert superseded_h(sky.errors(scheduled_times=scheduled)) == {}
+
+
+def test_without_the_next_days_file_the_last_two_hours_are_unchecked(sky):
+    sky.drop(lambda prn, toe: toe >= 24)
+    assert superseded_h(sky.errors()) == dict.fromkeys(m.PRNS[:6], (22.25, 24))
+
+
+def test_without_the_last_days_file_an_upload_may_have_been_held_at_midnight(sky):
+    sky.drop(lambda prn, toe: toe < 0)
+    assert superseded_h(sky.errors()) == dict.fromkeys(m.PRNS[:6], (0, 0.25))
