@@ -63,8 +63,9 @@ def apply_products(errors: xr.Dataset, products: Sequence[Witness]) -> list[Find
 
 def upholds(errors: xr.Dataset, product: Witness) -> Booleans:
     """Where another product gives at least half of our error, or a fault too."""
-    worst_m = product["worst_m"]
-    return np.asarray((2 * worst_m >= errors["worst_m"].to_numpy()) | product.in_event)
+    worst_m = product.worst_of_our_record_m()
+    faulty = product.in_event & np.isfinite(worst_m)
+    return np.asarray((2 * worst_m >= errors["worst_m"].to_numpy()) | faulty)
 
 
 def nominal_elsewhere(errors: xr.Dataset, product: Witness) -> Booleans:
@@ -119,10 +120,9 @@ def _disproved(
     errors: xr.Dataset, product: Witness, in_event: Booleans, nominal: Booleans
 ) -> Booleans:
     """Where the broadcast and another product agree with each other, and ours does not."""
-    excess_m = errors["worst_m"].to_numpy() - product["worst_m"]
+    excess_m = errors["worst_m"].to_numpy() - product.worst_of_our_record_m()
     lower = np.isfinite(excess_m + product["raw_clock_m"]) & ~upholds(errors, product)
     lower &= product["worst_m"] < _LARGEST_SHARE * errors["worst_m"].to_numpy()
-    lower &= (same_record := product["age_s"] == errors["age_s"].to_numpy())
     apart_m = np.fmax(np.abs(excess_m), np.abs(errors["mean_m"].to_numpy() - product["mean_m"]))
     standing_out = nominal & lower & (excess_m > _LEAST_EXCESS_M)
     epochs = np.flatnonzero(product.has_epoch)
@@ -131,7 +131,7 @@ def _disproved(
         cells = epochs, column
         gross = standing_out[cells] & (excess_m[cells] > unusual_m)
         # A product's error lasts: it is no less there where the satellite's own offsets it.
-        lasting = (nominal & same_record)[cells]
+        lasting = (nominal & np.isfinite(excess_m))[cells]
         lasting &= apart_m[cells] > max(unusual_m, _LEAST_EXCESS_M / 2)
         spells = np.cumsum(~lasting)
         standing_out[cells] = lasting & np.isin(spells, spells[gross])

@@ -138,7 +138,7 @@ class _Court:
         worst_m = np.where(nominal, errors["worst_m"].to_numpy(), -1)
         time, step = errors["time"].to_numpy(), duration(float(errors.attrs["step_s"]))
         satellites, prns = (errors[name].to_numpy().tolist() for name in ("satellite", "prn"))
-        theirs = {product.name: product["worst_m"] for product in self.products}
+        theirs = {product.name: product.worst_of_our_record_m() for product in self.products}
         sources = errors["source"].to_numpy()[errors["source_index"].to_numpy()]
         for column in np.flatnonzero(nominal.any(axis=0)).tolist():
             epoch = int(worst_m[:, column].argmax())
@@ -193,7 +193,7 @@ class _Court:
         """They agree if one bears the error out, and none that has those epochs fails to."""
         votes, evidence = [], []
         for product in self.products:
-            theirs_m = product["worst_m"][cells]
+            theirs_m = product.worst_of_our_record_m()[cells]
             if self.borrowed[cells].all() and np.isfinite(theirs_m).any():
                 evidence.append(f"only {product.name} has a precise orbit and clock then")
             elif np.isfinite(theirs_m).any():

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from sisre._basics.arrays import Booleans, Integers
+from sisre._basics.arrays import Booleans, Floats, Integers
 from sisre._basics.status import Status
 from sisre._screening.status import unconfirmed_faults
 
@@ -55,6 +55,13 @@ class Witness:
             ours_m = self.ours[name].to_numpy()
             same &= ~(np.abs(self[name] - ours_m) > _ROUNDING_M + 1e-6 * np.abs(ours_m))
         return np.asarray(same & (self["status"] != Status.UNHEALTHY))
+
+    def worst_of_our_record_m(self) -> Floats:
+        """Their error, and NaN where it is another record's. For a witness with our records."""
+        same = [
+            self[name] == self.ours[name].to_numpy() for name in ("source_index", "source_line")
+        ]
+        return np.where(np.all(same, axis=0), self["worst_m"], np.nan)
 
     def take(self, cells: Booleans) -> None:
         """Put their values in some of our cells."""

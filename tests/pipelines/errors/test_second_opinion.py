@@ -246,3 +246,14 @@ def test_an_error_of_the_product_goes_for_as_long_as_it_lasts_unless_it_is_borne
     files.first.clock_error_m[40:51, 0] += 3.1
     files.first.clock_error_m[60, 0] = 2.7  # As large as some of those, but on its own.
     assert np.flatnonzero(statuses(files.compute(), "G01")).tolist() == list(range(40, 50))
+
+
+def test_another_products_error_on_a_damaged_copy_confirms_nothing(files):
+    files.add_product(files.second())
+    files.add_navigation(files.second())
+    sound = files.first.find("G01", 12)
+    files.first.records.append(sound | {"m0": sound["m0"] + 4e-5, "sent": sound["sent"] + 60})
+    files.first.clock_error_m[42:46, 0] = 100
+    events = files.compute().summary().events
+    assert "confirmed" not in set(events["verdict"])
+    assert hours(events[events["kind"] == "fault"]) == [[10.5, 11.5]]
