@@ -193,27 +193,28 @@ class _Times:
 
         The record before stays a candidate up to the logged time, so no fault on it is lost.
         """
+        whole_s = self.start_s + self.whole_after_s
+        unfinished = (self.whole_after_s > 0) & (self.sent_s < whole_s)
+        unfinished &= self.sent_s >= self.start_s - PROMPT_S  # A longer fit goes on the air sooner.
+        for times_s in (self.sent_s, self.earliest_s, self.latest_s):
+            times_s[unfinished] = np.maximum(times_s, whole_s)[unfinished]
+
         own = self._kept_in_order()
         prn, turn, early_s = self.prn[own], self.turn[own], self.early_s[own]
-        sent_s, due_s = self.sent_s[own], self.start_s[own] + self.whole_after_s[own]
 
-        def beside(values: Floats, step: int, absent: float) -> Floats:
-            same = np.roll(prn, -step) == prn
-            same[slice(1) if step < 0 else slice(-1, None)] = False
-            return np.where(same, np.roll(values, -step), absent)
+        def before(values: Floats, absent: float) -> Floats:
+            return np.where(np.diff(prn, prepend=-1) == 0, np.roll(values, 1), absent)
 
-        opens_turn = np.zeros(len(own), bool)
-        opens_turn[np.unique(turn, return_index=True)[1]] = True
+        late = np.zeros(len(own), bool)
+        late[np.unique(turn, return_index=True)[1]] = True  # The first of each turn.
+        late &= (self.whole_after_s[own] > 0) & (self.sent_s[own] > whole_s[own])
+        late &= before(self.sent_s[own], -np.inf) < whole_s[own]
+        late &= self.healthy[own] & (before(self.healthy[own].astype(float), 1) > 0)
         # An upload's second record may keep the early toe of its first.
-        second = (beside(early_s, -1, 0) == early_s) & ~np.isin(turn, turn[early_s == 0])
-        second &= beside(self.end_s[own], -1, np.nan) == self.start_s[own]
-        healthy = self.healthy[own] & (beside(self.healthy[own].astype(float), -1, 1) > 0)
-        keeps_order = (beside(sent_s, -1, -np.inf) < due_s) & (beside(sent_s, 1, np.inf) > due_s)
-        moved = (self.whole_after_s[own] > 0) & opens_turn & ((early_s == 0) | second)
-        moved &= healthy & keeps_order
-        own, due_s = own[moved], due_s[moved]
-        self.sent_s[own] = self.earliest_s[own] = due_s
-        self.latest_s[own] = np.maximum(self.latest_s[own], due_s)
+        second = (before(early_s, 0) == early_s) & ~np.isin(turn, turn[early_s == 0])
+        second &= before(self.end_s[own], np.nan) == self.start_s[own]
+        moved = own[late & ((early_s == 0) | second)]
+        self.sent_s[moved] = self.earliest_s[moved] = whole_s[moved]
 
     def in_order(self) -> Timeline:
         kept, rank = self._kept_in_order(), self.rank

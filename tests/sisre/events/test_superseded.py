@@ -48,6 +48,14 @@ def test_without_the_next_days_file_the_last_two_hours_are_unchecked(sky):
     assert superseded_h(sky.errors()) == dict.fromkeys(m.PRNS[:6], (22.25, 24))
 
 
-def test_without_the_last_days_file_an_upload_may_have_been_held_at_midnight(sky):
+@pytest.mark.parametrize("earlier_s", [0, 18])
+def test_without_the_last_days_file_an_upload_may_have_been_held_at_midnight(sky, earlier_s):
+    sky.find("G01", 2)["sent"] -= earlier_s
     sky.drop(lambda prn, toe: toe < 0)
     assert superseded_h(sky.errors()) == dict.fromkeys(m.PRNS[:6], (0, 0.25))
+
+
+@pytest.mark.parametrize(("last_lost", "spans"), [(11, {}), (13, {"E01": (10.75, 13.75)})])
+def test_a_galileo_record_that_is_held_unusually_long_may_hide_newer_ones(sky, last_lost, spans):
+    sky.drop(lambda prn, toe: prn == "E01" and 10 < toe <= last_lost)
+    assert superseded_h(sky.errors()) == spans

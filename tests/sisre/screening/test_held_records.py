@@ -196,3 +196,42 @@ def test_the_schedule_loses_no_fault_on_either_record(sky, bad, hours):
     sky.find("G01", 12)["sent"] = at(11.1)
     sky.find("G01", bad)["af0"] += FAULT_S
     assert faulty_hours(sky.errors(scheduled_times=True)) == hours
+
+
+def test_by_the_schedule_a_time_filled_in_too_early_does_not_end_an_outage(sky):
+    sky.find("G01", 10)["health"] = 63
+    sky.find("G01", 12)["sent"] = at(10) - 16
+    assert hours_with(sky.errors(scheduled_times=True), "G01", Status.UNHEALTHY)[-1] == 10
+
+
+@pytest.mark.parametrize("repeat_s", [0, 6, 18])
+def test_by_the_schedule_no_copy_of_a_record_is_held_before_it_is_whole(sky, repeat_s):
+    sky.find("G01", 12)["sent"] = at(10)
+    sky.records.append(record("G01", 12, sent=at(10) + repeat_s))
+    assert held_from_h(sky.errors(scheduled_times=True), 72) == 10.25
+
+
+def test_the_schedule_does_not_delay_a_record_with_a_longer_fit(sky):
+    sky.find("G01", 12).update(sent=at(9.1), fit=6)
+    assert held_from_h(sky.errors(scheduled_times=True), 72) == 9.25
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_within_the_turns_the_schedule_keeps_every_faulty_epoch(sky, seed):
+    random = np.random.default_rng(seed)
+    own = [sky.find("G01", toe_h) for toe_h in (10, 12, 14)]
+    own += [record("G01", toe_h - 16 / 3600, iod=200 + toe_h) for toe_h in (12, 14)]
+    sky.records += own[3 : random.integers(3, 6)]
+    for each in own:
+        start_s = np.ceil(each["toe"] / 3600) * 3600 - 7200
+        each["sent"] = random.choice(
+            [None, start_s, start_s + 18, *start_s + random.integers(0, 7200, 3)]
+        )
+        each["health"] = 63 * (random.random() < 0.15)
+        each["af0"] += FAULT_S * (random.random() < 0.4)
+    logged, scheduled = (faulty_hours(sky.errors(scheduled_times=on)) for on in (False, True))
+    # An upload in a turn's last minutes is tried at the epoch before, or held at the one after.
+    assert {hour for hour in logged if hour % 2} <= {
+        *scheduled,
+        *(h - 0.25 for h in scheduled if not h % 2),
+    }
