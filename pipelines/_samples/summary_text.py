@@ -10,7 +10,7 @@ from pipelines._basics.messages import MOST_LISTED, count
 from pipelines._basics.names import CONSTELLATIONS
 from pipelines._samples.event_tables import NO_DAY
 from pipelines._samples.summary import Summary
-from sisre._events import NO_EPOCH, UNRECORDED_REASONS, DatumJump, FaultRate
+from sisre._events import NO_EPOCH, SUPERSEDED, UNRECORDED_REASONS, DatumJump, FaultRate
 
 _EVENT_TITLES = {
     "fault": "Fault events",
@@ -65,6 +65,18 @@ def _constellation(summary: Summary, system: str, name: str) -> Iterator[str]:
     ]
     if parts:
         yield f"  not checked: {', and '.join(parts)}"
+    if len(edges := _at_midnight(spans[spans["reason"] == SUPERSEDED])):
+        yield (
+            f"    {_hours(edges)} adjoin a midnight: "
+            "give the navigation files of the days before and after"
+        )
+
+
+def _at_midnight(spans: pd.DataFrame) -> pd.DataFrame:
+    if spans.empty:
+        return spans
+    start, end = (spans[name] == spans[name].dt.floor("D") for name in ("start", "end"))
+    return pd.DataFrame(spans[start | end])
 
 
 def _hours(spans: pd.DataFrame) -> str:

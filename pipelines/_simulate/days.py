@@ -40,10 +40,8 @@ def simulate_days(folder: Path, scenario: Scenario, executor: Executor) -> Input
     )
     days = reporting.progress(written, "Simulating", scenario.days)
     paths = [antenna, eve, *(path for paths in days for path in paths)]
-    if not scenario.is_plain:  # Its first records are held from 22:00.
-        morrow = scenario.start + timedelta(scenario.days)
-        paths.append(_write_navigation(folder, scenario.around(morrow), 0))
-    return Inputs(paths)
+    morrow = scenario.start + timedelta(scenario.days)  # Its first records are held from 22:00.
+    return Inputs([*paths, _write_navigation(folder, scenario.around(morrow), 0)])
 
 
 def simulate_second_opinion(folder: Path, scenario: Scenario, day: date) -> tuple[Path, Path]:

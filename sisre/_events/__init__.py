@@ -4,6 +4,7 @@ from sisre._events.datum import DatumJump
 from sisre._events.events import FaultEvent, FaultRate, cells_of, events_in, joined_logs
 from sisre._events.findings import Finding
 from sisre._events.opinions import NO_OTHER_FILE, findings_of, with_second_opinion
+from sisre._events.superseded import SUPERSEDED
 from sisre._events.unchecked import (
     ALL,
     NO_EPOCH,
@@ -18,6 +19,7 @@ __all__ = [
     "ALL",
     "NO_EPOCH",
     "NO_OTHER_FILE",
+    "SUPERSEDED",
     "UNRECORDED_REASONS",
     "DatumJump",
     "FaultEvent",

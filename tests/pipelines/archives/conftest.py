@@ -20,7 +20,7 @@ def published(tmp_path_factory):
     """What a sound archive holds, by path."""
     scenario = Scenario(OLD, days=2, step_s=3600)
     paths = simulate_days(tmp_path_factory.mktemp("published"), scenario, SerialExecutor()).paths
-    antenna, _, old_navigation, old_orbit, new_navigation, new_orbit = (
+    antenna, _, old_navigation, old_orbit, new_navigation, new_orbit, _ = (
         path.read_bytes() for path in paths
     )
     return {

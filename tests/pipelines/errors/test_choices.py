@@ -145,7 +145,7 @@ def test_another_days_biases_serve_only_on_request_and_signals_are_never_mixed(
 def test_a_navigation_files_content_counts_and_not_its_name(tmp_path):
     inputs = simulate_days(tmp_path / "in", Scenario(days=3, step_s=7200), SerialExecutor())
     expected = pipelines.compute_errors(inputs, tmp_path / "named").dataset()["mean_m"].load()
-    first, second, third = sorted((tmp_path / "in/2022").glob("BRDC*"))
+    first, second, third, _ = sorted((tmp_path / "in/2022").glob("BRDC*"))
     shutil.move(first, tmp_path / "spare")
     shutil.move(third, first)
     shutil.move(tmp_path / "spare", third)

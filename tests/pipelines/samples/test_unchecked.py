@@ -67,8 +67,16 @@ def test_the_command_says_what_was_not_checked_beside_the_fault_rate(store, file
     text = cli("errors", files.inputs, "--out", files.store).stdout
     assert "not checked: 3.5 h of 2 vehicles while healthy, and 6.0 h of 1 vehicle without" in text
     assert "SVN62 (G02) from 2022-03-09T10:00 for 180 min: no_truth\n    NANU 2022011" in text
+    assert "midnight" not in text
     rows = pd.read_csv(files.store / "unchecked.csv").set_index("prn")
     assert rows.loc["G02", ["satellite", "end"]].tolist() == ["SVN62", "2022-03-09T13:00:00"]
+
+
+def test_without_the_day_after_the_summary_asks_for_it(tmp_path, cli):
+    files = SkyFiles(tmp_path)
+    files.first.drop(lambda prn, toe: prn[0] == "G" and toe >= 24)
+    text = cli("errors", files.write(), "--out", files.store).stdout
+    assert "10.5 h of 6 vehicles adjoin a midnight: give the navigation files of the days" in text
 
 
 @pytest.mark.parametrize(

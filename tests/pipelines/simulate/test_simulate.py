@@ -132,18 +132,18 @@ def test_files_and_provenance_say_simulated(inputs, store):
 
 def test_a_day_is_the_same_alone_and_is_rewritten_only_for_another_seed(inputs, tmp_path):
     alone = Scenario(SCENARIO.dates[1], days=1, seed=5, faults=FAULTS)
-    orbit = simulate_days(tmp_path, alone, SERIAL).paths[-1]
-    assert orbit.read_bytes() == inputs.paths[-1].read_bytes()
+    orbit = simulate_days(tmp_path, alone, SERIAL).paths[-2]
+    assert orbit.read_bytes() == inputs.paths[-2].read_bytes()
     written = orbit.stat().st_ino
     simulate_days(tmp_path, alone, SERIAL)
     assert orbit.stat().st_ino == written
     simulate_days(tmp_path, Scenario(alone.start, days=1, seed=6), SERIAL)
-    assert orbit.read_bytes() != inputs.paths[-1].read_bytes()
+    assert orbit.read_bytes() != inputs.paths[-2].read_bytes()
 
 
 def test_another_program_reads_the_files(inputs, tmp_path):
-    navigation_path, orbit_path = tmp_path / "start.rnx", inputs.paths[-1]
-    lines = gzip.decompress(inputs.paths[-2].read_bytes()).splitlines(keepends=True)
+    navigation_path, orbit_path = tmp_path / "start.rnx", inputs.paths[-2]
+    lines = gzip.decompress(inputs.paths[-3].read_bytes()).splitlines(keepends=True)
     navigation_path.write_bytes(b"".join(lines[: 4 + 8 * 12] + lines[-8 * 3 :]))
     with warnings.catch_warnings(action="ignore"):
         navigation, orbits = georinex.load(navigation_path), georinex.load_sp3(orbit_path, None)
