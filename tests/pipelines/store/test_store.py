@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from pipelines._basics.executors import SerialExecutor
 from pipelines._errors import inspection, survey
 from pipelines._samples.gather import Projection, daily_histograms
 from pipelines._simulate import Fault, Scenario, simulate_days
-from pipelines._store import Store
+from pipelines._store import Store, digests
 
 STORED = Path(__file__).parents[2] / "stored"
 SCENARIO = Scenario(
@@ -75,6 +76,18 @@ def test_digests_that_are_lost_or_cut_change_nothing(errors, tmp_path, harm):
     assert len(pipelines.open_store(tmp_path / "store").summary().events) == 1
     again = errors()
     assert (again.stdout, "0 computed" in again.stderr) == (first.stdout, True)
+
+
+def test_the_summaries_that_another_release_kept_are_not_believed(errors, tmp_path, monkeypatch):
+    errors()
+    days = sorted((tmp_path / "store/days").glob("*.nc"))
+    emptied = replace(digests.read_digest(days[0]), summary="{}")
+    with monkeypatch.context() as older:
+        older.setattr(digests, "SOFTWARE", "sisre-araim 0.2.0")
+        digests.write_digest(days[0], emptied)
+        assert digests.read_digest(days[0]) == emptied
+    (event,) = pipelines.open_store(tmp_path / "store").summary().events.itertuples()
+    assert event.start == pd.Timestamp("2022-01-01 22:00")
 
 
 def test_the_first_releases_days_draw_a_warning_until_they_are_made_again(errors, tmp_path):
