@@ -90,6 +90,11 @@ class Cautions:
                 "some transmission times are missing or cannot be true, and were estimated; "
                 "a fault on any record that users may have held is an unconfirmed event"
             )
+        if (self.screened.logged_late & self._sampled).any():
+            yield (
+                "some routine GPS records were logged late, so older ones are held too long, which "
+                "can make a fitted sigma too small; --scheduled-times (scheduled_times) mends that"
+            )
         good_s = np.array([each.service.message.good_until_s for each in self.truth.satellites])
         old = (
             self._sampled & self.truth.by_message("full_day") & (selection.age_s > good_s + _LATE_S)

@@ -30,7 +30,8 @@ class Timeline:
     """Records, as `rows`, in order of PRN and of `sent_s`, the best estimate of their transmission.
 
     A user may have held one from `earliest_s` until before `until_s`. `estimated` marks the records
-    whose file gives no time, or one that cannot be true.
+    whose file gives no time, or one that cannot be true, and `logged_late` those that the schedule
+    would put on the air minutes sooner.
     """
 
     rows: Integers
@@ -39,6 +40,7 @@ class Timeline:
     earliest_s: Floats
     until_s: Floats
     estimated: Booleans
+    logged_late: Booleans
     upload: Booleans
     content: Floats  # (3, rows): equal for the repeats of a record.
 
@@ -122,7 +124,8 @@ class _Times:
         self.end_s = np.where(
             self.has_turns, self.start_s + of_message(message, "update_s"), np.inf
         )
-        self.whole_after_s = of_message(message, "whole_after_s")
+        whole_after_s = of_message(message, "whole_after_s")
+        self.whole_s = np.where(whole_after_s > 0, self.start_s + whole_after_s, np.nan)
         self.turn = self.prn * _PRN_SPACING_S + self.start_s
         self.rank = self.turn + self.early_s  # The order in which a satellite should send them.
         self.kept = np.ones(len(rows), bool)
@@ -193,28 +196,13 @@ class _Times:
 
         The record before stays a candidate up to the logged time, so no fault on it is lost.
         """
-        whole_s = self.start_s + self.whole_after_s
-        unfinished = (self.whole_after_s > 0) & (self.sent_s < whole_s)
+        unfinished = self.sent_s < self.whole_s
         unfinished &= self.sent_s >= self.start_s - PROMPT_S  # A longer fit goes on the air sooner.
         for times_s in (self.sent_s, self.earliest_s, self.latest_s):
-            times_s[unfinished] = np.maximum(times_s, whole_s)[unfinished]
-
+            times_s[unfinished] = np.maximum(times_s, self.whole_s)[unfinished]
         own = self._kept_in_order()
-        prn, turn, early_s = self.prn[own], self.turn[own], self.early_s[own]
-
-        def before(values: Floats, absent: float) -> Floats:
-            return np.where(np.diff(prn, prepend=-1) == 0, np.roll(values, 1), absent)
-
-        late = np.zeros(len(own), bool)
-        late[np.unique(turn, return_index=True)[1]] = True  # The first of each turn.
-        late &= (self.whole_after_s[own] > 0) & (self.sent_s[own] > whole_s[own])
-        late &= before(self.sent_s[own], -np.inf) < whole_s[own]
-        late &= self.healthy[own] & (before(self.healthy[own].astype(float), 1) > 0)
-        # An upload's second record may keep the early toe of its first.
-        second = (before(early_s, 0) == early_s) & ~np.isin(turn, turn[early_s == 0])
-        second &= before(self.end_s[own], np.nan) == self.start_s[own]
-        moved = own[late & ((early_s == 0) | second)]
-        self.sent_s[moved] = self.earliest_s[moved] = whole_s[moved]
+        moved = own[self._behind_schedule(own)]
+        self.sent_s[moved] = self.earliest_s[moved] = self.whole_s[moved]
 
     def in_order(self) -> Timeline:
         kept, rank = self._kept_in_order(), self.rank
@@ -234,6 +222,7 @@ class _Times:
             earliest_s=self.earliest_s[kept],
             until_s=until - offset_s,
             estimated=(self.estimated & ~self.receptions)[kept],
+            logged_late=self._behind_schedule(kept) & ~self._prompt()[kept],
             upload=self.early_s[kept] > 0,
             content=self.content[:, kept],
         )
@@ -243,6 +232,23 @@ class _Times:
         # Of records sent at once, one that is flagged unhealthy counts as the later.
         keys = (~self.healthy, self.rank, self.prn * _PRN_SPACING_S + self.sent_s)
         return np.asarray(kept[np.lexsort([key[kept] for key in keys])])
+
+    def _behind_schedule(self, own: Integers) -> Booleans:
+        """Of the records in order, those that open their turn but are timed after its start."""
+        prn, turn, early_s = self.prn[own], self.turn[own], self.early_s[own]
+        sent_s, whole_s = self.sent_s[own], self.whole_s[own]
+
+        def before(values: Floats, absent: float) -> Floats:
+            return np.where(np.diff(prn, prepend=-1) == 0, np.roll(values, 1), absent)
+
+        late = np.zeros(len(own), bool)
+        late[np.unique(turn, return_index=True)[1]] = True  # The first of each turn.
+        late &= (sent_s > whole_s) & (before(sent_s, -np.inf) < whole_s)
+        late &= self.healthy[own] & (before(self.healthy[own].astype(float), 1) > 0)
+        # An upload's second record may keep the early toe of its first.
+        second = (before(early_s, 0) == early_s) & ~np.isin(turn, turn[early_s == 0])
+        second &= before(self.end_s[own], np.nan) == self.start_s[own]
+        return np.asarray(late & ((early_s == 0) | second))
 
     def _prompt(self) -> Booleans:
         return np.asarray(self.has_turns & self.kept & (self.sent_s <= self.start_s + PROMPT_S))

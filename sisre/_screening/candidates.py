@@ -12,7 +12,7 @@ from sisre._errors.settings import Settings
 from sisre._errors.truth import Truth
 from sisre._formats.record_arrays import RecordArrays
 from sisre._orbits.selection import Selection, User, held
-from sisre._orbits.timeline import timeline
+from sisre._orbits.timeline import Timeline, timeline
 from sisre._screening.doubts import PROVEN
 from sisre._screening.suspects import Judge, Suspect
 
@@ -22,7 +22,8 @@ class Screened:
     """The errors of the records to show: the likeliest, unless another candidate gives a fault.
 
     On (time, prn), `record_doubt` is the verdict on a suspect record, `disputed` marks the faults
-    that only some candidates give, and `estimated` the records without a true transmission time.
+    that only some candidates give, `estimated` the records without a true transmission time, and
+    `logged_late` those that users had sooner than the files say.
     """
 
     found: Differences
@@ -30,13 +31,14 @@ class Screened:
     record_doubt: Integers
     disputed: Booleans
     estimated: Booleans
+    logged_late: Booleans
 
 
 @dataclass(frozen=True, eq=False)
 class _Trial:
     likeliest: Differences
     others: list[tuple[Selection, Booleans]]  # Each with its faults.
-    estimated: Booleans  # By record.
+    sent: Timeline
 
     def used_and_faulty(self) -> tuple[Integers, Integers]:
         tried = [(self.likeliest.selection, self.likeliest.past_threshold), *self.others]
@@ -85,8 +87,11 @@ class Screening:
         doubt = np.zeros(len(self._records), np.int8)
         for suspect in suspects:
             doubt[suspect.rows] = suspect.doubt
-        estimated = held(first.estimated, first.likeliest.selection.rows, False)
-        return Screened(found, suspects, held(doubt, shown.rows, 0), disputed, estimated)
+        estimated, late = (
+            np.isin(first.likeliest.selection.rows, first.sent.rows[marked])
+            for marked in (first.sent.estimated, first.sent.logged_late)
+        )
+        return Screened(found, suspects, held(doubt, shown.rows, 0), disputed, estimated, late)
 
     def _try(self, among: Booleans) -> _Trial:
         truth, time_s = self._truth, gps_seconds(self._truth.time)
@@ -101,9 +106,7 @@ class Screening:
                 found = differences(self._broadcast, *part, self._settings, likeliest.datum_m)
                 faults[:, columns] = found.past_threshold
             others.append((other, faults))
-        estimated = np.zeros(len(self._records), bool)
-        estimated[sent.rows] = sent.estimated
-        return _Trial(likeliest, others, estimated)
+        return _Trial(likeliest, others, sent)
 
     def _select(self, rows: Integers) -> Selection:
         selection = self._user.judge(rows)

@@ -174,6 +174,19 @@ def test_by_the_schedule_a_routine_record_is_held_once_its_turn_has_begun(sky, s
         assert held_from_h(sky.errors(), 72) == 11.25
 
 
+@pytest.mark.parametrize("sent", [at(10), at(10) + 60, at(11.1), None])
+@pytest.mark.parametrize("scheduled", [False, True])
+def test_a_record_held_from_a_late_time_draws_a_warning(sky, sent, scheduled):
+    sky.find("G01", 12)["sent"] = sent
+    warned = "--scheduled-times" in sky.errors(scheduled_times=scheduled).attrs["warnings"]
+    assert warned == (sent == at(11.1) and not scheduled)
+
+
+def test_an_upload_within_a_turn_is_not_taken_for_a_late_record(sky):
+    sky.records.append(upload(at(11.4), faulty=False))
+    assert "logged late" not in sky.errors().attrs["warnings"]
+
+
 def test_the_schedule_moves_the_second_record_of_an_upload_and_not_the_first(sky):
     sky.records.remove(sky.find("G01", 14))
     sky.records += [
