@@ -21,7 +21,7 @@ _STATUS_MEANINGS = {
     Status.NOMINAL: "Healthy, and within the fault threshold",
     Status.FAULT: "Healthy, yet past the threshold for the worst user",
     Status.UNHEALTHY: "The broadcast record said not to use the satellite",
-    Status.EXPIRED: "The record was outside its time of validity",
+    Status.EXPIRED: "The record was outside its time of validity or, by the schedule, off the air",
     Status.NO_RECORD: "The files hold no record sent by then",
     Status.NO_TRUTH: "The precise product has no orbit or no clock",
     Status.SUSPECT_RECORD: "The record looks like an error of the file",

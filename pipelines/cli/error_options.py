@@ -46,6 +46,6 @@ ScheduledTimes = Annotated[
     bool,
     typer.Option(
         "--scheduled-times",
-        help="Hold a routine GPS record from its hour, not from when a station first logged it.",
+        help="Hold a routine GPS record for its two hours, not from when a station logged it.",
     ),
 ]

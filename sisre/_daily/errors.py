@@ -23,7 +23,7 @@ from sisre._formats.precise import PreciseOrbits
 from sisre._formats.record_arrays import RecordArrays
 from sisre._orbits.selection import User, held
 from sisre._screening.candidates import Screened, Screening
-from sisre._screening.gaps import FRESH_S, find_gaps
+from sisre._screening.gaps import FRESH_S, find_gaps, past_their_turn
 from sisre._screening.vouching import fault_doubts
 from sisre._services.services import signals_text
 from sisre._services.systems import system_names
@@ -87,6 +87,8 @@ def daily_errors(
     doubt = fault_doubts(records, screened, truth)
     no_bias = np.isnan(held(broadcast.delay_m, selection.rows, 0) + truth.each("bias_m"))
     status = _status(screened, truth, settings, gaps.unknown, no_bias, doubt > 0)
+    if settings.scheduled_times:  # No user had these errors. A fault stays, lest P_sat lose it.
+        status[past_their_turn(records, selection) & (status == Status.NOMINAL)] = Status.EXPIRED
     doubt = np.where(screened.record_doubt > 0, screened.record_doubt, doubt).astype(np.int8)
 
     cautions = Cautions(records, precise, day, settings, services, truth, screened, status)

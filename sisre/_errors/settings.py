@@ -49,8 +49,8 @@ class Settings:
     other_day_biases
         Whether a bias product of another day may stand in, with a warning.
     scheduled_times
-        Whether a routine GPS LNAV record is held from the hour at which it goes on the air. If not,
-        it is held from the file's time, as in gLAB; that is often when one station first heard it.
+        Whether a routine GPS LNAV record is held for just its two hours on the air. If not, it is
+        held from the file's time, as in gLAB; that is often when one station first heard it.
     """
 
     mask_deg: float = 5.0

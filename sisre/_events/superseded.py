@@ -43,9 +43,14 @@ def _past_their_turn(
     # A routine record that was only logged late has been tried from the start of its turn.
     tried_s = np.where((early_s == 0) & ~over & np.isfinite(toe_s), start_s, np.inf)
     found = over & (np.minimum.accumulate(tried_s[::-1])[::-1] >= time_s)
-    if message.marks_uploads and not has_day_before:
-        # An upload in the last turn would be in that day's file.
-        found |= np.minimum(start_s, time_s - message.whole_after_s) < time_s[0] // DAY_S * DAY_S
+    if message.marks_uploads:
+        # An upload in a day's last turn is in that day's file, and the routine record in the next.
+        midnight_s = time_s[0] // DAY_S * DAY_S
+        if not has_day_before:
+            found |= np.minimum(start_s, time_s - message.whole_after_s) < midnight_s
+        last_turn_s = midnight_s + DAY_S + message.sent_s
+        lost_by_then = ~(start_s == last_turn_s - message.update_s).any(axis=0)
+        found |= lost_by_then & (toe_s == midnight_s + DAY_S)
     return np.asarray(found)
 
 

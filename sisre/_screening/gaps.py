@@ -1,4 +1,4 @@
-"""Missing Galileo records.
+"""Missing records.
 
 A Galileo orbit drifts by metres within its four hours, so a record that is missing from a file
 looks like a large error. Old records that a satellite really kept sending are real errors, though.
@@ -12,10 +12,10 @@ import numpy as np
 from sisre._basics.arrays import Booleans, Floats
 from sisre._basics.time import DAY_S, gps_seconds
 from sisre._errors.truth import Truth
-from sisre._formats.navigation import PRN_CODES, PRNS_PER_SYSTEM
+from sisre._formats.navigation import PRN_CODES, PRNS_PER_SYSTEM, of_message
 from sisre._formats.record_arrays import RecordArrays
 from sisre._orbits.selection import Selection, held
-from sisre._orbits.timeline import timeline
+from sisre._orbits.timeline import PROMPT_S, timeline, upload_early_s
 from sisre._services.messages import MESSAGES, Message
 from sisre._services.systems import SYSTEMS
 
@@ -43,6 +43,21 @@ def find_gaps(
             unknown |= gaps.unknown
             warnings += gaps.warnings
     return Gaps(unknown, warnings)
+
+
+def past_their_turn(records: RecordArrays, selection: Selection) -> Booleans:
+    """Where on (time, prn) the schedule has taken the held record off the air.
+
+    A record with a longer fit interval than the usual two turns may really stay on it.
+    """
+    sent_s, turn_s, whole_after_s = (
+        of_message(records.message, name) for name in ("sent_s", "update_s", "whole_after_s")
+    )
+    scheduled = (whole_after_s > 0) & (records.valid_until_s - records.valid_from_s <= 2 * turn_s)
+    last_age_s = upload_early_s(records.toe_s) + sent_s + turn_s + PROMPT_S
+    return np.asarray(
+        selection.age_s > held(np.where(scheduled, last_age_s, np.inf), selection.rows, np.inf)
+    )
 
 
 class _Stream:

@@ -190,4 +190,12 @@ def test_the_schedule_gives_the_records_that_another_makers_file_has_from_their_
         return is_upload.to_numpy()[differs.to_numpy()]
 
     assert len(others_held()) == 513
-    assert others_held(scheduled_times=True).tolist() == [True] * 18
+    assert others_held(scheduled_times=True).tolist() == [True] * 15
+
+
+def test_the_schedule_ends_a_record_only_where_another_makers_file_has_a_newer_one(errors_of):
+    dlr = errors_of("2022-001", navigation="data/formats/BRD400DLR_S_20220010000_01D_MN.rnx.gz")
+    ours = errors_of("2022-001", systems="G", days=(-1, 0), scheduled_times=True)
+    ended = (ours["status"] == Status.EXPIRED) & (ours["age_s"] <= 7200)
+    ended &= ours["time"].dt.hour < 22  # Neither file has the next day's records.
+    assert ended.sum() == (ended & (dlr["age_s"] < ours["age_s"])).sum() == 3

@@ -6,7 +6,7 @@ import pytest
 from sisre import Status
 from sisre._events import unchecked_spans
 from tests.sisre import made_up as m
-from tests.sisre.made_up import Sky, record
+from tests.sisre.made_up import Sky, hours_with, record
 
 
 @pytest.fixture
@@ -46,6 +46,31 @@ def test_a_record_that_was_only_logged_late_was_checked(sky, scheduled):
 def test_without_the_next_days_file_the_last_two_hours_are_unchecked(sky):
     sky.drop(lambda prn, toe: toe >= 24)
     assert superseded_h(sky.errors()) == dict.fromkeys(m.PRNS[:6], (22.25, 24))
+
+
+def test_the_next_days_record_does_not_show_that_this_days_file_would_have_an_upload(sky):
+    sky.drop(lambda prn, toe: (prn, toe) in [("G01", 22), ("G02", 20)])
+    assert superseded_h(sky.errors()) == {"G01": (20.25, 24), "G02": (18.25, 20.25)}
+
+
+def test_by_the_schedule_an_error_past_the_records_turn_is_not_nominal(sky):
+    sky.drop(lambda prn, toe: (prn, toe) == ("G01", 12))
+    errors = sky.errors(scheduled_times=True)
+    assert hours_with(errors, "G01", Status.EXPIRED) == list(np.arange(10.25, 12.25, 0.25))
+    assert [span.reason for span in unchecked_spans(errors) if span.prn == "G01"] == ["expired"]
+
+
+def test_a_fault_past_the_records_turn_stays_one(sky):
+    sky.drop(lambda prn, toe: (prn, toe) == ("G01", 12))
+    sky.find("G01", 10)["af0"] += 1e-6
+    faulty_h = hours_with(sky.errors(scheduled_times=True), "G01", Status.FAULT)
+    assert faulty_h == list(np.arange(8.25, 12.25, 0.25))
+
+
+def test_a_record_with_a_long_fit_interval_may_stay_on_the_air(sky):
+    sky.drop(lambda prn, toe: (prn, toe) == ("G01", 12))
+    sky.find("G01", 10)["fit"] = 6
+    assert hours_with(sky.errors(scheduled_times=True), "G01", Status.EXPIRED) == []
 
 
 @pytest.mark.parametrize("earlier_s", [0, 18])
