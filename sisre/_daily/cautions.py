@@ -74,12 +74,8 @@ class Cautions:
         hours = (self.records.toe_s - gps_seconds(self.day)) / 3600
         return (hours >= -6) & (hours < -0.5), (hours >= 0) & (hours < 24)
 
-    @property
-    def has_day_before(self) -> bool:
-        return bool(self._hours[0].any())
-
     def _of_records(self) -> Iterator[str]:
-        if not self.has_day_before:
+        if not self._hours[0].any():
             yield (
                 "there are no records of the day before, so in the first two hours "
                 "some satellites have no record, or an older one than users held"

@@ -23,7 +23,7 @@ from sisre._formats.precise import PreciseOrbits
 from sisre._formats.record_arrays import RecordArrays
 from sisre._orbits.selection import User, held
 from sisre._screening.candidates import Screened, Screening
-from sisre._screening.gaps import FRESH_S, find_gaps, past_their_turn
+from sisre._screening.gaps import FRESH_S, find_gaps, heard_day_before, past_their_turn
 from sisre._screening.vouching import fault_doubts
 from sisre._services.services import signals_text
 from sisre._services.systems import system_names
@@ -102,7 +102,7 @@ def daily_errors(
     attributes = {
         "day": day.isoformat(),
         "step_s": precise.header.step_s,
-        "has_day_before": int(cautions.has_day_before),
+        "heard_day_before": " ".join(heard_day_before(records, day)),
         "mask_deg": settings.mask_deg,
         "signals": signals_text(settings.pairs),
         "messages": ",".join(f"{key}:{each.message.name}" for key, each in services.items()),

@@ -21,7 +21,9 @@ def superseded_cells(errors: xr.Dataset) -> Booleans:
     """
     variables = errors.variables
     time_s, status = gps_seconds(variables["time"].values)[:, None], variables["status"].values
-    letters, found = variables["prn"].values.astype("U1"), np.zeros(status.shape, bool)
+    prns, found = variables["prn"].values.astype(str), np.zeros(status.shape, bool)
+    letters = prns.astype("U1")
+    unheard = ~np.isin(prns, errors.attrs.get("heard_day_before", " ".join(prns)).split())
     for entry in errors.attrs.get("messages", "G:LNAV,E:FNAV").split(","):
         letter, _, name = entry.partition(":")
         own, message = letters == letter, MESSAGES[name]
@@ -29,13 +31,12 @@ def superseded_cells(errors: xr.Dataset) -> Booleans:
         if message.full_day:
             found[:, own] = _held_too_long(time_s, toe_s)
         else:
-            has_day_before = bool(errors.attrs.get("has_day_before", True))
-            found[:, own] = _past_their_turn(time_s, toe_s, message, has_day_before)
+            found[:, own] = _past_their_turn(time_s, toe_s, message, unheard[own])
     return np.asarray(found & (status == Status.NOMINAL))
 
 
 def _past_their_turn(
-    time_s: Floats, toe_s: Floats, message: Message, has_day_before: bool
+    time_s: Floats, toe_s: Floats, message: Message, unheard_day_before: Booleans
 ) -> Booleans:
     early_s = upload_early_s(toe_s) * message.marks_uploads
     start_s = toe_s + early_s + message.sent_s
@@ -46,8 +47,8 @@ def _past_their_turn(
     if message.marks_uploads:
         # An upload in a day's last turn is in that day's file, and the routine record in the next.
         midnight_s = time_s[0] // DAY_S * DAY_S
-        if not has_day_before:
-            found |= np.minimum(start_s, time_s - message.whole_after_s) < midnight_s
+        of_day_before = np.minimum(start_s, time_s - message.whole_after_s) < midnight_s
+        found |= unheard_day_before & of_day_before
         last_turn_s = midnight_s + DAY_S + message.sent_s
         lost_by_then = ~(start_s == last_turn_s - message.update_s).any(axis=0)
         found |= lost_by_then & (toe_s == midnight_s + DAY_S)

@@ -5,6 +5,7 @@ looks like a large error. Old records that a satellite really kept sending are r
 Only evidence about the files is used here, never the size of an error.
 """
 
+import datetime
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from sisre._basics.arrays import Booleans, Floats
 from sisre._basics.time import DAY_S, gps_seconds
 from sisre._errors.truth import Truth
-from sisre._formats.navigation import PRN_CODES, PRNS_PER_SYSTEM, of_message
+from sisre._formats.navigation import PRN_CODES, PRN_NAMES, PRNS_PER_SYSTEM, of_message
 from sisre._formats.record_arrays import RecordArrays
 from sisre._orbits.selection import Selection, held
 from sisre._orbits.timeline import PROMPT_S, timeline, upload_early_s
@@ -58,6 +59,17 @@ def past_their_turn(records: RecordArrays, selection: Selection) -> Booleans:
     return np.asarray(
         selection.age_s > held(np.where(scheduled, last_age_s, np.inf), selection.rows, np.inf)
     )
+
+
+def heard_day_before(records: RecordArrays, day: datetime.date) -> list[str]:
+    """The GPS satellites that have the last routine record of the day before's own file.
+
+    For any other, that file would also lack a later upload, which users still held at midnight.
+    """
+    turn_toe_s = records.toe_s + upload_early_s(records.toe_s)
+    is_last = turn_toe_s == gps_seconds(day) - of_message(records.message, "update_s")
+    is_last &= of_message(records.message, "marks_uploads") > 0
+    return [PRN_NAMES[code] for code in np.unique(records.prn[is_last])]
 
 
 class _Stream:

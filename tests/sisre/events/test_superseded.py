@@ -80,6 +80,12 @@ def test_without_the_last_days_file_an_upload_may_have_been_held_at_midnight(sky
     assert superseded_h(sky.errors()) == dict.fromkeys(m.PRNS[:6], (0, 0.25))
 
 
+@pytest.mark.parametrize("scheduled", [False, True])
+def test_midnight_is_unchecked_for_a_satellite_that_the_last_days_file_lost(sky, scheduled):
+    sky.drop(lambda prn, toe: (prn, toe) in [("G01", -2), ("G02", -4)])
+    assert superseded_h(sky.errors(scheduled_times=scheduled)) == {"G01": (0, 0.25)}
+
+
 @pytest.mark.parametrize(("last_lost", "spans"), [(11, {}), (13, {"E01": (10.75, 13.75)})])
 def test_a_galileo_record_that_is_held_unusually_long_may_hide_newer_ones(sky, last_lost, spans):
     sky.drop(lambda prn, toe: prn == "E01" and 10 < toe <= last_lost)
