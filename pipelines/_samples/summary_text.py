@@ -10,7 +10,9 @@ from pipelines._basics.messages import MOST_LISTED, count
 from pipelines._basics.names import CONSTELLATIONS
 from pipelines._samples.event_tables import NO_DAY
 from pipelines._samples.summary import Summary
+from sisre import Status
 from sisre._events import NO_EPOCH, SUPERSEDED, UNRECORDED_REASONS, DatumJump, FaultRate
+from sisre._services import LNAV
 
 _EVENT_TITLES = {
     "fault": "Fault events",
@@ -65,7 +67,9 @@ def _constellation(summary: Summary, system: str, name: str) -> Iterator[str]:
     ]
     if parts:
         yield f"  not checked: {', and '.join(parts)}"
-    if len(edges := _at_midnight(spans[spans["reason"] == SUPERSEDED])):
+    # With scheduled times, a turn that lacks its record is expired instead of superseded.
+    lost_turn = (spans["reason"] == Status.EXPIRED.label) & (spans["duration_s"] <= LNAV.update_s)
+    if len(edges := _at_midnight(spans[(spans["reason"] == SUPERSEDED) | lost_turn])):
         yield (
             f"    {_hours(edges)} adjoin a midnight: "
             "give the navigation files of the days before and after"

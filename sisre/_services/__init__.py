@@ -1,5 +1,6 @@
 """What differs between constellations, messages and signals, and which vehicle is which."""
 
+from sisre._services.messages import LNAV
 from sisre._services.services import (
     CLOCK_PAIRS,
     PAIRS,
@@ -22,6 +23,7 @@ from sisre._services.vehicles import broadcast_offsets, broadcast_z_m, prn_histo
 __all__ = [
     "CLOCK_PAIRS",
     "DEFAULT_SYSTEMS",
+    "LNAV",
     "PAIRS",
     "SERVICES",
     "SYSTEMS",

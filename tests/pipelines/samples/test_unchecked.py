@@ -72,10 +72,11 @@ def test_the_command_says_what_was_not_checked_beside_the_fault_rate(store, file
     assert rows.loc["G02", ["satellite", "end"]].tolist() == ["SVN62", "2022-03-09T13:00:00"]
 
 
-def test_without_the_day_after_the_summary_asks_for_it(tmp_path, cli):
+@pytest.mark.parametrize("flags", [(), ("--scheduled-times",)])
+def test_without_the_day_after_the_summary_asks_for_it(tmp_path, cli, flags):
     files = SkyFiles(tmp_path)
     files.first.drop(lambda prn, toe: prn[0] == "G" and toe >= 24)
-    text = cli("errors", files.write(), "--out", files.store).stdout
+    text = cli("errors", files.write(), "--out", files.store, *flags).stdout
     assert "10.5 h of 6 vehicles adjoin a midnight: give the navigation files of the days" in text
 
 
